@@ -1,0 +1,1 @@
+//! Local Quantum Annealing in fixed point, without std or an allocator.

@@ -1,0 +1,1 @@
+//! The job and the device interface that every lqa back end shares.

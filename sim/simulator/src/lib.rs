@@ -1,0 +1,1 @@
+//! The fast bit-accurate simulator of lqa and its f64 reference.

@@ -1,0 +1,1 @@
+//! The project's chores: tools, tests, firmware, virtual boards and bitstreams.
