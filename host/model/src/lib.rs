@@ -1,0 +1,31 @@
+//! QUBO, Ising and Max-Cut models, and the file formats that hold them.
+//!
+//! A [`Model`] keeps the user's own labels, sense and coefficients. Solvers work on its [`Ising`]
+//! form and hand back spins, which the model scores.
+//!
+//! ```
+//! use lqa_model::{Kind, ModelBuilder};
+//!
+//! let mut builder = ModelBuilder::new(Kind::Qubo);
+//! builder.linear("a", -3.0).linear("b", 1.0).quadratic("a", "b", 2.0);
+//! let model = builder.build()?;
+//! assert_eq!(model.objective(&model.spins(&[1, 0])?), -3.0);
+//! # Ok::<(), lqa_model::ModelError>(())
+//! ```
+
+mod atomic;
+mod builder;
+mod ising;
+mod label;
+pub mod limits;
+mod model;
+mod sum;
+
+pub use atomic::{AtomicFile, write_atomically};
+pub use builder::ModelBuilder;
+pub use ising::Ising;
+pub use label::Label;
+pub use model::{Kind, Model, ModelError, Sense};
+
+/// A coefficient and the positions of its two variables.
+pub type Term = (u32, u32, f64);
