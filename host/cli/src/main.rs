@@ -1,0 +1,52 @@
+//! The `lqa` command. Each subcommand is a module with clap `Args` and a `run` function.
+
+// The frame lands before the subcommands that use all of it.
+#![allow(dead_code)]
+
+mod bench;
+mod completions;
+mod convert;
+mod error;
+mod generate;
+mod input;
+mod output;
+mod score;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+/// Solve QUBO, Ising and Max-Cut problems by Local Quantum Annealing, on an FPGA or its simulator.
+#[derive(Parser)]
+#[command(name = "lqa", version, after_help = error::EXIT_CODES)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+// A subcommand's help text is the doc comment of its `Args`.
+#[derive(Subcommand)]
+enum Command {
+    Generate(Box<generate::Args>),
+    Convert(Box<convert::Args>),
+    Score(Box<score::Args>),
+    Bench(Box<bench::Args>),
+    Completions(completions::Args),
+}
+
+fn main() -> ExitCode {
+    let outcome = match Cli::parse().command {
+        Command::Generate(args) => generate::run(&args),
+        Command::Convert(args) => convert::run(&args),
+        Command::Score(args) => score::run(&args),
+        Command::Bench(args) => bench::run(&args),
+        Command::Completions(args) => completions::run(&args),
+    };
+    match outcome {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            output::note(format_args!("error: {error:#}"));
+            error::exit_code(&error)
+        }
+    }
+}

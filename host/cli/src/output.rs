@@ -1,0 +1,78 @@
+//! Everything that the command writes: results to stdout, remarks to stderr, and whole files.
+//!
+//! Use these instead of `println!` and `eprintln!`, which panic when the reader has gone.
+
+use std::fmt::Display;
+use std::io::{self, BufWriter, Write};
+use std::path::Path;
+
+use anyhow::{Context, Result, bail};
+use lqa_model::AtomicFile;
+use serde::Serialize;
+
+/// Lets `write` fill stdout. A reader that stops early, as `head` does, is no error.
+pub fn to_stdout(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+    let mut stdout = BufWriter::new(io::stdout().lock());
+    match write(&mut stdout).and_then(|()| stdout.flush()) {
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+        outcome => outcome.context("cannot write to standard output"),
+    }
+}
+
+/// Prints `text` and a newline to stdout.
+pub fn print(text: impl Display) -> Result<()> {
+    to_stdout(|out| writeln!(out, "{text}"))
+}
+
+/// Prints `value` to stdout as one line of JSON.
+pub fn print_json(value: &impl Serialize) -> Result<()> {
+    to_stdout(|out| write_json(out, value))
+}
+
+/// Writes `value` as one line of JSON.
+pub fn write_json(out: &mut dyn Write, value: &impl Serialize) -> io::Result<()> {
+    serde_json::to_writer(&mut *out, value)?;
+    writeln!(out)
+}
+
+/// Prints a line to stderr.
+pub fn note(text: impl Display) {
+    // With stderr gone there is nowhere left to complain.
+    let _ = writeln!(io::stderr(), "{text}");
+}
+
+/// Prints a warning to stderr.
+pub fn warn(text: impl Display) {
+    note(format_args!("warning: {text}"));
+}
+
+/// Fails if [`to_file`] could not write `path`, so that a long run is not wasted on a typing slip.
+pub fn check_writable(path: &Path) -> Result<()> {
+    if path.is_dir() {
+        bail!("{} is a folder; name a file in it", path.display());
+    }
+    // Opening and closing a named pipe would end its reader.
+    if path.exists() && !path.is_file() {
+        return Ok(());
+    }
+    (AtomicFile::create(path).map(drop)).with_context(|| cannot_write(path))
+}
+
+/// Lets `write` fill the file `path`, which afterwards is either complete or as it was before.
+pub fn to_file(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+    let save = || {
+        let mut file = AtomicFile::create(path)?;
+        write(&mut file)?;
+        file.commit()
+    };
+    save().with_context(|| cannot_write(path))
+}
+
+/// Whether both paths name one existing file.
+pub fn same_file(a: &Path, b: &Path) -> bool {
+    matches!((a.canonicalize(), b.canonicalize()), (Ok(a), Ok(b)) if a == b && a.is_file())
+}
+
+fn cannot_write(path: &Path) -> String {
+    format!("cannot write {}", path.display())
+}
