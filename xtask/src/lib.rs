@@ -1,1 +1,14 @@
-//! The project's chores: tools, tests, firmware, virtual boards and bitstreams.
+//! The project's chores, behind `cargo xtask`. CI runs the same commands as a contributor does.
+
+pub mod benchmarks;
+pub mod card;
+pub mod docs;
+pub mod firmware;
+pub mod hdl;
+pub mod installs;
+pub mod paths;
+pub mod process;
+pub mod python;
+pub mod stages;
+pub mod tools;
+pub mod workspace;

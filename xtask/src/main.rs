@@ -1,0 +1,56 @@
+//! The command line of `cargo xtask`.
+
+use std::process::ExitCode;
+
+use anyhow::Result;
+use clap::{Parser, Subcommand};
+use xtask::{benchmarks, card, firmware, hdl, stages, tools};
+
+/// The project's chores. Each installs the tools that it lacks, and says so first.
+#[derive(Parser)]
+#[command(bin_name = "cargo xtask")]
+enum Chore {
+    /// Run every lint and test, or only the named stages
+    Test(stages::Args),
+    /// Install the pinned Python tools ahead of their first use
+    Tools,
+    /// Build the RISC-V firmware image
+    Firmware(firmware::Args),
+    /// Work on the accelerator's RTL
+    Hdl(hdl::Args),
+    /// Work on the PCIe card design
+    Card(card::Args),
+    /// Run the real RTL under Verilator, print its device string, and serve until stopped
+    #[command(subcommand)]
+    VirtualBoard(VirtualBoard),
+    /// Measure the figures and draw the plots of the manual
+    Benchmarks(benchmarks::Args),
+}
+
+#[derive(Subcommand)]
+enum VirtualBoard {
+    /// The engine behind XDMA-like device nodes
+    Pcie(card::ServeArgs),
+}
+
+fn run(chore: Chore) -> Result<()> {
+    match chore {
+        Chore::Test(args) => stages::run(args),
+        Chore::Tools => tools::install(),
+        Chore::Firmware(args) => firmware::run(args),
+        Chore::Hdl(args) => hdl::run(args),
+        Chore::Card(args) => card::run(args),
+        Chore::VirtualBoard(VirtualBoard::Pcie(args)) => card::serve(args),
+        Chore::Benchmarks(args) => benchmarks::run(args),
+    }
+}
+
+fn main() -> ExitCode {
+    match run(Chore::parse()) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("error: {error:#}");
+            ExitCode::FAILURE
+        }
+    }
+}

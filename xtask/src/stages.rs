@@ -1,0 +1,172 @@
+//! `cargo xtask test`: every lint and test, as named stages on two lanes.
+//!
+//! Each stage of a longer run is a process of its own, so that its output can be shown in one
+//! piece and its failure does not stop the others.
+
+use std::fs;
+use std::path::Path;
+use std::sync::Mutex;
+use std::thread;
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result, ensure};
+use clap::builder::{PossibleValue, PossibleValuesParser};
+
+use crate::process::{self, Run, minutes};
+use crate::{benchmarks, card, docs, firmware, hdl, installs, paths, python, workspace};
+
+/// Most stages keep only one core busy.
+const LANES: usize = 2;
+const STAGE_DEADLINE: Duration = minutes(60);
+
+struct Stage {
+    name: &'static str,
+    about: &'static str,
+    steps: &'static [fn() -> Result<()>],
+}
+
+/// In starting order: the longest first, so that both lanes end at about the same time.
+const STAGES: &[Stage] = &[
+    Stage {
+        name: "rust",
+        about: "cargo test: all that needs only Rust",
+        steps: &[workspace::test_rust],
+    },
+    Stage {
+        name: "firmware",
+        about: "the RISC-V image and the serial link",
+        steps: &[firmware::lint, firmware::test],
+    },
+    Stage {
+        name: "hdl",
+        about: "the accelerator's lint and test benches",
+        steps: &[hdl::lint, hdl::test],
+    },
+    Stage {
+        name: "card",
+        about: "the PCIe driver on the virtual card",
+        steps: &[card::lint, card::test],
+    },
+    Stage {
+        name: "python",
+        about: "the Python package",
+        steps: &[python::test],
+    },
+    Stage {
+        name: "installs",
+        about: "packaging and installing",
+        steps: &[installs::test],
+    },
+    Stage {
+        name: "lint",
+        about: "rustfmt, clippy, ruff and mypy",
+        steps: &[workspace::lint_rust, workspace::lint_python],
+    },
+    Stage {
+        name: "docs",
+        about: "the examples in the manual",
+        steps: &[docs::test],
+    },
+    Stage {
+        name: "benchmarks",
+        about: "the benchmark harness",
+        steps: &[benchmarks::test],
+    },
+];
+
+/// The arguments of `cargo xtask test`.
+#[derive(clap::Args)]
+pub struct Args {
+    /// The stages to run [default: all]
+    #[arg(value_name = "STAGE", value_parser = stage_names())]
+    stages: Vec<String>,
+}
+
+fn stage_names() -> PossibleValuesParser {
+    let name = |stage: &Stage| PossibleValue::new(stage.name).help(stage.about);
+    PossibleValuesParser::new(STAGES.iter().map(name))
+}
+
+struct Outcome {
+    name: &'static str,
+    passed: bool,
+    time: Duration,
+}
+
+/// Runs the chosen stages, and fails if any does.
+pub fn run(args: Args) -> Result<()> {
+    let chosen: Vec<_> = (STAGES.iter())
+        .filter(|stage| args.stages.is_empty() || args.stages.iter().any(|name| name == stage.name))
+        .collect();
+    if let [stage] = chosen[..] {
+        return stage.steps.iter().try_for_each(|step| step());
+    }
+
+    let start = Instant::now();
+    let outcomes = run_on_lanes(&chosen)?;
+    println!();
+    for Outcome { name, passed, time } in &outcomes {
+        let verdict = if *passed { "ok" } else { "FAILED" };
+        println!("{name:<12}{:>6}  {verdict}", clock(*time));
+    }
+    println!("{:<12}{:>6}", "elapsed", clock(start.elapsed()));
+    let failed: Vec<_> = (outcomes.iter().filter(|outcome| !outcome.passed))
+        .map(|outcome| outcome.name)
+        .collect();
+    let passed = outcomes.len() - failed.len();
+    println!("stages: {passed} passed, {} failed", failed.len());
+    ensure!(
+        failed.is_empty(),
+        "to repeat what failed: cargo xtask test {}",
+        failed.join(" ")
+    );
+    Ok(())
+}
+
+fn run_on_lanes(stages: &[&Stage]) -> Result<Vec<Outcome>> {
+    let folder = paths::output("test")?;
+    let _lock = paths::lock(&folder)?;
+    // A stage's Cargo may replace this program's file while later stages have yet to start.
+    let program = folder.join("xtask");
+    fs::copy(std::env::current_exe()?, &program).context("cannot copy xtask")?;
+
+    let queue = Mutex::new(stages.iter());
+    let next = || queue.lock().ok()?.next();
+    let lane = || -> Vec<_> {
+        std::iter::from_fn(next)
+            .map(|stage| run_apart(stage, &program))
+            .collect()
+    };
+    Ok(thread::scope(|scope| {
+        let lanes: Vec<_> = (0..LANES).map(|_| scope.spawn(lane)).collect();
+        (lanes.into_iter())
+            .flat_map(|lane| lane.join().expect("a lane does not panic"))
+            .collect()
+    }))
+}
+
+fn run_apart(&Stage { name, about, .. }: &Stage, program: &Path) -> Outcome {
+    let log = program.with_file_name(format!("{name}.log"));
+    println!("==> {name}: {about} (follow it in {})", log.display());
+    let start = Instant::now();
+    let result = process::command(program)
+        .args(["test", name])
+        .run_logged(&log, STAGE_DEADLINE);
+    let time = start.elapsed();
+    let verdict = match &result {
+        Ok(()) => "ok".to_owned(),
+        Err(error) => error.to_string().lines().take(1).collect(),
+    };
+    let output = fs::read(&log).unwrap_or_default();
+    let output = String::from_utf8_lossy(&output);
+    println!("--- {name}\n{output}<== {name}: {verdict}, {}", clock(time));
+    Outcome {
+        name,
+        passed: result.is_ok(),
+        time,
+    }
+}
+
+fn clock(time: Duration) -> String {
+    format!("{}:{:02}", time.as_secs() / 60, time.as_secs() % 60)
+}
