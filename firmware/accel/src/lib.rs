@@ -1,0 +1,5 @@
+//! The driver of the lqa accelerator.
+
+#![no_std]
+
+pub mod registers;
