@@ -1,0 +1,53 @@
+//! The state of one spin, and the checksum of a replica's state.
+
+use crate::random::mix;
+
+/// The state of one spin, as raw words whose format belongs to the rule.
+///
+/// See [`Walled`](crate::Walled) and [`Paper`](crate::Paper) for the formats.
+#[derive(
+    Clone,
+    Copy,
+    Debug,
+    Default,
+    PartialEq,
+    Eq,
+    bytemuck::Pod,
+    bytemuck::Zeroable,
+    serde::Serialize,
+    serde::Deserialize,
+)]
+#[repr(C)]
+pub struct Spin {
+    /// The parameter whose sign is the spin.
+    pub w: i32,
+    /// The velocity, or Adam's mean gradient.
+    pub v: i32,
+    /// A running mean of a square: the walled rule's load, or the root of Adam's.
+    pub memory: i32,
+    /// A running mean of w in the walled rule, and otherwise zero.
+    pub trail: i32,
+}
+
+impl Spin {
+    /// The spin's value: −1 where w is negative, else +1.
+    pub const fn sign(self) -> i8 {
+        if self.w < 0 { -1 } else { 1 }
+    }
+}
+
+/// Stands for a replica's whole state, so that devices need not send it.
+///
+/// Each spin goes through four Threefry rounds with its index, and the two result words are
+/// summed apart, wrapping. The order of the sum is free, so any number of lanes can share it.
+pub fn checksum(state: &[Spin]) -> u64 {
+    let (mut low, mut high) = (0u32, 0u32);
+    for (index, spin) in state.iter().enumerate() {
+        let motion = spin.w as u32 ^ (spin.v as u32).rotate_left(16);
+        let place = ((spin.memory ^ spin.trail) as u32).rotate_left(16) ^ index as u32;
+        let [a, b] = (0..4).fold([motion, place], mix);
+        low = low.wrapping_add(a);
+        high = high.wrapping_add(b);
+    }
+    u64::from(high) << 32 | u64::from(low)
+}

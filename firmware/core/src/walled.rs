@@ -1,0 +1,200 @@
+//! The rule for hardware: momentum descent on the LQA cost, between walls.
+//!
+//! Here w is measured in units of the wall W, so it lies in (−1, 1). With the tanh, sin and cos of
+//! the cost folded into the two tables of a [`Shape`], a step is
+//!
+//! ```text
+//! z      = the odd level of q·w + ℓ·v
+//! force  = (κ·gain·(J·z + h) + d·z)·slope(w) + (p + A·load)·w·restoring(w) − r·trail
+//! load  ← load + (w² − load) / 2^load_shift
+//! trail ← trail + (w − trail) / 2^trail_shift
+//! v     ← μ·v − force
+//! w     ← w + v;   beyond the wall, w stops at it and v ← 0
+//! ```
+//!
+//! The step size η is part of the gain, d, p, A and r. Products are 16 × 16 bits, rounded by
+//! [`mul_q15`]; sums saturate at 16 bits, in the order written.
+
+use crate::rounding::{mul_q15, odd_level, saturate_i16};
+use crate::tables::{cos_half_pi, sin_half_pi, tanh};
+use crate::{Coefficients, JobError, Ramp, Schedule, Spin, Stage, Terms};
+use fixed::types::{I1F15, I2F30, I8F24};
+
+/// The walled rule.
+///
+/// [`Spin::w`] and [`Spin::v`] are Q2.13 in 16 bits, sign-extended. [`Spin::memory`] is the load,
+/// a running mean of w², in Q0.31. [`Spin::trail`] is Q1.14 in 16 bits, sign-extended.
+#[derive(Clone, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[non_exhaustive]
+pub struct Walled {
+    /// The tables.
+    pub shape: Shape,
+    /// The coefficients of each step.
+    pub schedule: Schedule,
+    /// w starts uniform within this distance of [`Terms::start`]. Q2.13, from 0 to [`Self::WALL`].
+    pub spread: i16,
+}
+
+/// The derivatives of z and x, in 16 equal bins of |w| from 0 to the wall.
+///
+/// Both are Q0.15, not negative, and scaled to be 1 at w = 0.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[non_exhaustive]
+pub struct Shape {
+    /// dz/dw, which is x·a.
+    pub slope: [i16; Self::BINS],
+    /// −(dx/dw)/w, which is z·a/w.
+    pub restoring: [i16; Self::BINS],
+}
+
+impl Shape {
+    /// The entries of each table.
+    pub const BINS: usize = 16;
+
+    /// Tables with the given entries.
+    pub const fn new(slope: [i16; Self::BINS], restoring: [i16; Self::BINS]) -> Self {
+        Self { slope, restoring }
+    }
+
+    /// The shape of the LQA cost at the middle of each bin, for a wall W clamped to [1/64, 4].
+    pub fn for_wall(wall: I8F24) -> Self {
+        let wall = wall.clamp(I8F24::lit("0.015625"), I8F24::lit("4"));
+        let mut shape = Self::new([0; Self::BINS], [0; Self::BINS]);
+        for bin in 0..Self::BINS {
+            let w = wall * (2 * bin as i32 + 1) / (2 * Self::BINS as i32);
+            let turn = tanh(w);
+            let a = I2F30::ONE - turn * turn;
+            let z_over_w = I8F24::from_num(sin_half_pi(turn) * a * I2F30::FRAC_2_PI) / w;
+            shape.slope[bin] = I1F15::saturating_from_num(cos_half_pi(turn) * a).to_bits();
+            shape.restoring[bin] = I1F15::saturating_from_num(z_over_w).to_bits();
+        }
+        shape
+    }
+}
+
+impl Walled {
+    /// The largest |w|: the last Q2.13 value below 1, so that w can also be read as Q0.15.
+    pub const WALL: i16 = (1 << 13) - 1;
+
+    /// A rule that starts w anywhere between the walls.
+    pub const fn new(shape: Shape, schedule: Schedule) -> Self {
+        Self {
+            shape,
+            schedule,
+            spread: Self::WALL,
+        }
+    }
+
+    /// A plain schedule for small problems, to go with [`Terms::for_row_bound`].
+    pub fn basic(steps: u32) -> Self {
+        let ramp = |start: i16, end: i16| Ramp::between(start, end, steps);
+        let ramps = Coefficients {
+            coupling: ramp(i16::MAX, i16::MAX),
+            diagonal: ramp(0, 0),
+            transverse: ramp(1 << 13, 0),
+            feedback: ramp(1 << 11, 0),
+            momentum: ramp(0, -(1 << 11)),
+            sharpness: ramp(1 << 12, 1 << 13),
+            lookahead: ramp(0, 0),
+            reinforcement: ramp(0, 0),
+        };
+        let schedule = Schedule::single(Stage::new(steps, 2, 3, 3), ramps);
+        Self::new(Shape::for_wall(I8F24::lit("0.25")), schedule)
+    }
+
+    pub(crate) fn validate(&self) -> Result<(), JobError> {
+        let mut entries = self.shape.slope.iter().chain(&self.shape.restoring);
+        if entries.any(|&entry| entry < 0) || !(0..=Self::WALL).contains(&self.spread) {
+            return Err(JobError::Parameter);
+        }
+        self.schedule.validate()
+    }
+
+    pub(crate) fn initial(&self, start: i8, noise: I1F15) -> Spin {
+        let w = (i16::from(start) << 6) + mul_q15(self.spread, noise.to_bits());
+        Spin {
+            w: within_walls(w).into(),
+            ..Spin::default()
+        }
+    }
+
+    pub(crate) fn emit(&self, replica: u32, steps_done: u32, state: &[Spin], z: &mut [i16]) -> u8 {
+        let Some((stage, coefficients)) = self.schedule.at(replica, steps_done) else {
+            z.fill(1);
+            return 1;
+        };
+        for (z, spin) in z.iter_mut().zip(state) {
+            *z = level(spin, &coefficients, stage.z_bits);
+        }
+        stage.z_bits
+    }
+
+    pub(crate) fn absorb<'a>(
+        &self,
+        replica: u32,
+        steps_done: u32,
+        spins: impl Iterator<Item = (&'a mut Spin, (Terms, i32))>,
+    ) {
+        if let Some((stage, coefficients)) = self.schedule.at(replica, steps_done) {
+            for (spin, (terms, field)) in spins {
+                let drive = saturate_i16(terms.drive(field, stage.z_bits));
+                *spin = self.update(*spin, drive, stage, &coefficients);
+            }
+        }
+    }
+
+    /// One step of one spin. `drive` is gain·(J·z + h) in Q2.13.
+    #[inline]
+    fn update(&self, spin: Spin, drive: i16, stage: Stage, c: &Coefficients<i16>) -> Spin {
+        let (w, v, trail) = (
+            within_walls(spin.w as i16),
+            spin.v as i16,
+            spin.trail as i16,
+        );
+        let bin = usize::from(w.unsigned_abs() >> 9);
+        // w, z and the load as Q0.15.
+        let position = w << 2;
+        let z = level(&spin, c, stage.z_bits) << (15 - stage.z_bits);
+        let load = (spin.memory >> 16) as i16;
+
+        let problem = mul_q15(c.coupling, drive).saturating_add(mul_q15(c.diagonal, z));
+        let transverse = c.transverse.saturating_add(mul_q15(c.feedback, load));
+        let restoring = mul_q15(position, self.shape.restoring[bin]);
+        let force = mul_q15(problem, self.shape.slope[bin])
+            .saturating_add(mul_q15(transverse, restoring))
+            .saturating_sub(mul_q15(c.reinforcement, trail));
+
+        // A mean stays within the range of its samples, so neither of these wraps in a run.
+        let square = i32::from(mul_q15(position, position)) << 16;
+        let memory = spin
+            .memory
+            .wrapping_add(square.wrapping_sub(spin.memory) >> stage.load_shift);
+        let trail_rate = 1 << (15 - stage.trail_shift);
+        let trail = trail.wrapping_add(mul_q15((w << 1).wrapping_sub(trail), trail_rate));
+
+        let v = v
+            .saturating_add(mul_q15(v, c.momentum))
+            .saturating_sub(force);
+        let free = w.saturating_add(v);
+        let w = within_walls(free);
+        Spin {
+            w: w.into(),
+            v: if w == free { v.into() } else { 0 },
+            memory,
+            trail: trail.into(),
+        }
+    }
+}
+
+#[inline]
+fn within_walls(w: i16) -> i16 {
+    w.clamp(-Walled::WALL, Walled::WALL)
+}
+
+/// The spin's level of z. Q2.13 times Q3.12 leaves 10 fraction bits.
+#[inline]
+fn level(spin: &Spin, c: &Coefficients<i16>, z_bits: u8) -> i16 {
+    let ahead =
+        mul_q15(spin.w as i16, c.sharpness).saturating_add(mul_q15(spin.v as i16, c.lookahead));
+    odd_level(ahead.into(), 10, z_bits)
+}
