@@ -1,1 +1,17 @@
 //! The job and the device interface that every lqa back end shares.
+//!
+//! This crate is a part of `lqa`, which is the stable way to use it.
+
+mod couplings;
+mod device;
+mod error;
+mod job;
+mod outcome;
+#[cfg(feature = "testing")]
+pub mod testing;
+
+pub use couplings::Couplings;
+pub use device::{Description, Device, Finding, Health, Observer, run_to_end};
+pub use error::DeviceError;
+pub use job::Job;
+pub use outcome::Outcome;

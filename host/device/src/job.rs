@@ -1,0 +1,107 @@
+//! A job that owns its data.
+
+use crate::{Couplings, Outcome};
+use lqa_core::{Buffers, JobError, Matvec, Program, Run, Spin, Terms};
+
+/// Couplings, per-spin terms and a program that have passed the core's validation.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Job {
+    couplings: Couplings,
+    terms: Vec<Terms>,
+    program: Program,
+}
+
+impl Job {
+    /// Validates the parts.
+    pub fn new(
+        couplings: Couplings,
+        terms: Vec<Terms>,
+        program: Program,
+    ) -> Result<Self, JobError> {
+        if terms.len() != couplings.spins() {
+            return Err(JobError::BufferLength);
+        }
+        lqa_core::Job::new(&program, &terms, couplings.row_bound())?;
+        Ok(Self {
+            couplings,
+            terms,
+            program,
+        })
+    }
+
+    /// The number of spins, which may be zero.
+    pub fn spins(&self) -> usize {
+        self.terms.len()
+    }
+
+    /// The steps of one replica.
+    pub fn steps(&self) -> u32 {
+        self.program.steps()
+    }
+
+    /// J.
+    pub fn couplings(&self) -> &Couplings {
+        &self.couplings
+    }
+
+    /// One entry a spin.
+    pub fn terms(&self) -> &[Terms] {
+        &self.terms
+    }
+
+    /// The seed and the rule.
+    pub fn program(&self) -> &Program {
+        &self.program
+    }
+
+    /// The core's view of this job. It walks the terms, so keep it for a whole run.
+    pub fn core(&self) -> lqa_core::Job<'_> {
+        lqa_core::Job::new(&self.program, &self.terms, self.couplings.row_bound())
+            .expect("Job::new validated the same parts")
+    }
+
+    /// The exact energy of `spins`, which are ±1, one for each spin of the job.
+    pub fn energy(&self, spins: &[i8]) -> i64 {
+        let state: Vec<_> = spins
+            .iter()
+            .map(|&s| Spin {
+                w: s.into(),
+                ..Spin::default()
+            })
+            .collect();
+        let z: Vec<_> = spins.iter().map(|&s| i16::from(s)).collect();
+        let mut fields = vec![0; self.spins()];
+        let Ok(()) = (&self.couplings).multiply(&z, 1, &mut fields);
+        self.core().energy(&state, &fields)
+    }
+
+    /// Runs `replica` on the core with `matvec`, and returns its outcome and final state.
+    ///
+    /// `proceed` is asked before each step, with the steps done and the state.
+    pub fn anneal_with<M: Matvec>(
+        &self,
+        matvec: &mut M,
+        replica: u32,
+        mut proceed: impl FnMut(u32, &[Spin]) -> bool,
+    ) -> Result<(Outcome, Vec<Spin>), M::Error> {
+        let job = self.core();
+        let mut state = vec![Spin::default(); self.spins()];
+        let (mut z, mut fields) = (vec![0; self.spins()], vec![0; self.spins()]);
+        let mut run = Run::start(&job, replica, &mut state).expect("one state a spin");
+        let mut buffers = Buffers::new(&mut state, &mut z, &mut fields).expect("equal lengths");
+        while !run.is_finished(&job) && proceed(run.steps_done(), buffers.state) {
+            run.step(&job, matvec, &mut buffers)?;
+        }
+        let energy = job.measure(matvec, &mut buffers)?;
+        Ok((
+            Outcome::from_state(replica, run.steps_done(), &state, energy),
+            state,
+        ))
+    }
+
+    /// What the scalar core gives after at most `steps` steps: the bits every device must match.
+    pub fn reference(&self, replica: u32, steps: u32) -> (Outcome, Vec<Spin>) {
+        let Ok(result) = self.anneal_with(&mut &self.couplings, replica, |done, _| done < steps);
+        result
+    }
+}
