@@ -1,7 +1,6 @@
 //! Building a model term by term, from labels.
 
-use std::collections::HashMap;
-
+use crate::label::Numbering;
 use crate::{Kind, Label, Model, ModelError, Sense, Term};
 
 /// Collects labelled terms in any order. Repeats add up, and the variables come out sorted by label.
@@ -9,8 +8,7 @@ use crate::{Kind, Label, Model, ModelError, Sense, Term};
 pub struct ModelBuilder {
     kind: Kind,
     sense: Sense,
-    /// Each label's number, in order of first use.
-    numbers: HashMap<Label, u32>,
+    numbering: Numbering,
     terms: Vec<Term>,
     offset: f64,
     misuse: Option<ModelError>,
@@ -22,7 +20,7 @@ impl ModelBuilder {
         Self {
             kind,
             sense: kind.usual_sense(),
-            numbers: HashMap::new(),
+            numbering: Numbering::default(),
             terms: Vec::new(),
             offset: 0.0,
             misuse: None,
@@ -37,7 +35,7 @@ impl ModelBuilder {
 
     /// Declares a variable, which need not appear in any term.
     pub fn variable(&mut self, label: impl Into<Label>) -> &mut Self {
-        self.number(label.into());
+        self.numbering.number(label.into());
         self
     }
 
@@ -47,7 +45,7 @@ impl ModelBuilder {
         if self.kind == Kind::MaxCut && value != 0.0 && self.misuse.is_none() {
             self.misuse = Some(ModelError::LinearTermInCut(label.clone()));
         }
-        let number = self.number(label);
+        let number = self.numbering.number(label);
         self.terms.push((number, number, value));
         self
     }
@@ -56,7 +54,10 @@ impl ModelBuilder {
     ///
     /// With the same label twice, x² is x, s² is 1, and a loop is never cut.
     pub fn quadratic(&mut self, a: impl Into<Label>, b: impl Into<Label>, value: f64) -> &mut Self {
-        let (i, j) = (self.number(a.into()), self.number(b.into()));
+        let (i, j) = (
+            self.numbering.number(a.into()),
+            self.numbering.number(b.into()),
+        );
         if i == j && self.kind == Kind::Ising {
             return self.offset(value);
         }
@@ -75,23 +76,9 @@ impl ModelBuilder {
         if let Some(error) = self.misuse {
             return Err(error);
         }
-        let mut sorted: Vec<(Label, u32)> = self.numbers.into_iter().collect();
-        sorted.sort_unstable();
-        let mut positions = vec![0; sorted.len()];
-        for (position, (_, number)) in (0..).zip(&sorted) {
-            positions[*number as usize] = position;
-        }
-        for (i, j, _) in &mut self.terms {
-            (*i, *j) = (positions[*i as usize], positions[*j as usize]);
-        }
-        let labels = sorted.into_iter().map(|(label, _)| label).collect();
+        let labels = self.numbering.sort(&mut self.terms);
         Model::from_labelled_terms(self.kind, labels, self.terms)?
             .with_sense(self.sense)
             .with_offset(self.offset)
-    }
-
-    fn number(&mut self, label: Label) -> u32 {
-        let next = self.numbers.len() as u32;
-        *self.numbers.entry(label).or_insert(next)
     }
 }

@@ -85,6 +85,11 @@ impl Ising {
         self.shift + self.scale * energy
     }
 
+    /// The change in the objective for a unit of energy: ±1, ±1/2 or ±1/4.
+    pub(crate) fn scale(&self) -> f64 {
+        self.scale
+    }
+
     /// The energy at which the model has this objective.
     pub fn energy_at(&self, objective: f64) -> f64 {
         (objective - self.shift) / self.scale

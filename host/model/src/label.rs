@@ -1,8 +1,11 @@
 //! The names of variables.
 
+use std::collections::HashMap;
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
+
+use crate::Term;
 
 /// The name of a variable. Integers sort by value, and before all text.
 ///
@@ -80,4 +83,29 @@ impl From<&Label> for Label {
 /// The labels `first`, `first + 1` and so on.
 pub(crate) fn numbered(first: i64, len: usize) -> Vec<Label> {
     (first..first + len as i64).map(Label::Integer).collect()
+}
+
+/// Numbers labels as they come, and at the end puts them in order.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Numbering(HashMap<Label, u32>);
+
+impl Numbering {
+    pub fn number(&mut self, label: Label) -> u32 {
+        let next = self.0.len() as u32;
+        *self.0.entry(label).or_insert(next)
+    }
+
+    /// Returns the labels sorted, and renumbers `terms` to match.
+    pub fn sort(self, terms: &mut [Term]) -> Vec<Label> {
+        let mut sorted: Vec<(Label, u32)> = self.0.into_iter().collect();
+        sorted.sort_unstable();
+        let mut positions = vec![0; sorted.len()];
+        for (position, (_, number)) in (0..).zip(&sorted) {
+            positions[*number as usize] = position;
+        }
+        for (i, j, _) in terms {
+            (*i, *j) = (positions[*i as usize], positions[*j as usize]);
+        }
+        sorted.into_iter().map(|(label, _)| label).collect()
+    }
 }

@@ -15,17 +15,23 @@
 
 mod atomic;
 mod builder;
+mod format;
 mod ising;
 mod label;
 pub mod limits;
 mod model;
+mod read;
 mod sum;
 
 pub use atomic::{AtomicFile, write_atomically};
 pub use builder::ModelBuilder;
+pub use format::{Format, Layout, UnknownName};
 pub use ising::Ising;
 pub use label::Label;
 pub use model::{Kind, Model, ModelError, Sense};
+pub use read::{
+    Loaded, ReadError, ReadOptions, read, read_path, read_solution, read_solution_path,
+};
 
 /// A coefficient and the positions of its two variables.
 pub type Term = (u32, u32, f64);

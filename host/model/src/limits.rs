@@ -4,13 +4,13 @@
 pub const MAX_VARIABLES: usize = 10_000_000;
 
 /// Terms in a model, counted before repeats are merged. Each takes 16 bytes.
-pub const MAX_TERMS: usize = 250_000_000;
+pub const MAX_TERMS: usize = 100_000_000;
 
 /// Bytes in one line of a text format. JSON, which is often one line, is exempt.
 pub const MAX_LINE_BYTES: usize = 16 << 20;
 
 /// Bytes in a file, after unzipping.
-pub const MAX_FILE_BYTES: u64 = 8 << 30;
+pub const MAX_FILE_BYTES: u64 = 2 << 30;
 
 /// The sum of the magnitudes of all coefficients, so that no objective overflows an `f64`.
 pub const MAX_TOTAL_MAGNITUDE: f64 = 1e300;

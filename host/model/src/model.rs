@@ -275,7 +275,7 @@ impl Model {
     pub(crate) fn spin(&self, position: usize, value: i64) -> Result<i8, ModelError> {
         match value {
             1 => Ok(1),
-            _ if value == self.low_value().into() => Ok(-1),
+            _ if value == i64::from(self.low_value()) => Ok(-1),
             _ => Err(ModelError::IllegalValue {
                 label: self.labels[position].clone(),
                 value,
@@ -333,7 +333,7 @@ fn check_terms(labels: &[Label], terms: &[Term]) -> Result<f64, ModelError> {
 }
 
 /// Leaves one term for each pair, sorted, with `i <= j`.
-fn merge(terms: &mut Vec<Term>) {
+pub(crate) fn merge(terms: &mut Vec<Term>) {
     for term in terms.iter_mut() {
         *term = (term.0.min(term.1), term.0.max(term.1), term.2);
     }

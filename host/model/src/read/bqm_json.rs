@@ -1,0 +1,168 @@
+//! dimod's `BinaryQuadraticModel.to_serializable()`, as JSON.
+
+use std::fmt;
+use std::io::BufReader;
+use std::marker::PhantomData;
+
+use serde::Deserialize;
+use serde::de::{self, Deserializer, SeqAccess, Visitor};
+use serde_json::Value;
+
+use super::error::{Fault, Result, quoted};
+use super::stream::Stream;
+use super::{Context, entries};
+use crate::limits::{MAX_TERMS, MAX_VARIABLES};
+use crate::{Kind, Label, Model, Sense};
+
+#[derive(Deserialize)]
+#[serde(expecting = "a serialised dimod BinaryQuadraticModel")]
+struct Document {
+    version: Option<Version>,
+    num_variables: Option<f64>,
+    num_interactions: Option<f64>,
+    variable_labels: List<JsonLabel, MAX_VARIABLES>,
+    variable_type: String,
+    offset: f64,
+    #[serde(default)]
+    info: Value,
+    linear_biases: List<f64, MAX_VARIABLES>,
+    quadratic_biases: List<f64, MAX_TERMS>,
+    quadratic_head: List<u32, MAX_TERMS>,
+    quadratic_tail: List<u32, MAX_TERMS>,
+}
+
+#[derive(Deserialize)]
+struct Version {
+    bqm_schema: String,
+}
+
+/// A label in JSON. dimod allows tuples and floats too; they become their JSON text.
+#[derive(Deserialize)]
+#[serde(from = "Value")]
+pub(super) struct JsonLabel(pub Label);
+
+impl From<Value> for JsonLabel {
+    fn from(value: Value) -> Self {
+        Self(match value {
+            Value::String(text) => Label::Text(text),
+            other => other
+                .as_i64()
+                .map_or_else(|| Label::Text(other.to_string()), Label::Integer),
+        })
+    }
+}
+
+/// An array that is refused as soon as it passes `LIMIT` items.
+pub(super) struct List<T, const LIMIT: usize>(pub Vec<T>);
+
+impl<'de, T: Deserialize<'de>, const LIMIT: usize> Deserialize<'de> for List<T, LIMIT> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_seq(ListVisitor(PhantomData))
+    }
+}
+
+struct ListVisitor<T, const LIMIT: usize>(PhantomData<T>);
+
+impl<'de, T: Deserialize<'de>, const LIMIT: usize> Visitor<'de> for ListVisitor<T, LIMIT> {
+    type Value = List<T, LIMIT>;
+
+    fn expecting(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str("an array")
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, mut array: A) -> Result<Self::Value, A::Error> {
+        let mut items = Vec::new();
+        while let Some(item) = array.next_element()? {
+            if items.len() == LIMIT {
+                let cause = format!("the array has more than the limit of {LIMIT} items");
+                return Err(de::Error::custom(cause));
+            }
+            items.push(item);
+        }
+        Ok(List(items))
+    }
+}
+
+impl Document {
+    fn check(&self) -> Result<()> {
+        if let Some(Version { bqm_schema }) = &self.version
+            && !matches!(bqm_schema.split('.').next(), Some("2" | "3"))
+        {
+            let schema = quoted(bqm_schema);
+            return Err(Fault::new(format!(
+                "bqm_schema is {schema}; versions 2 and 3 can be read"
+            )));
+        }
+        let variables = ("variable_labels", self.variable_labels.0.len());
+        let terms = ("quadratic_biases", self.quadratic_biases.0.len());
+        for (name, count, (array, len)) in [
+            ("num_variables", self.num_variables, variables),
+            (
+                "the length of linear_biases",
+                Some(self.linear_biases.0.len() as f64),
+                variables,
+            ),
+            ("num_interactions", self.num_interactions, terms),
+            (
+                "the length of quadratic_head",
+                Some(self.quadratic_head.0.len() as f64),
+                terms,
+            ),
+            (
+                "the length of quadratic_tail",
+                Some(self.quadratic_tail.0.len() as f64),
+                terms,
+            ),
+        ] {
+            if let Some(count) = count.filter(|&count| count != len as f64) {
+                return Err(Fault::new(format!(
+                    "{name} is {count}, but {array} has {len} items"
+                )));
+            }
+        }
+        Ok(())
+    }
+}
+
+pub(super) fn read(stream: Stream, context: &mut Context) -> Result<Model> {
+    let document: Document = serde_json::from_reader(BufReader::new(stream))?;
+    document.check()?;
+    let Ok(kind @ (Kind::Qubo | Kind::Ising)) = document.variable_type.trim().parse() else {
+        let found = quoted(&document.variable_type);
+        return Err(Fault::new(format!(
+            "variable_type is {found}; it must be BINARY or SPIN"
+        )));
+    };
+    let sense = (document.info["sense"].as_str()).and_then(|word| word.parse().ok());
+    let labels: Vec<Label> = document
+        .variable_labels
+        .0
+        .into_iter()
+        .map(|label| label.0)
+        .collect();
+
+    let mut terms = Vec::new();
+    let pairs = document
+        .quadratic_head
+        .0
+        .into_iter()
+        .zip(document.quadratic_tail.0);
+    for ((head, tail), bias) in pairs.zip(document.quadratic_biases.0) {
+        if head == tail {
+            return Err(Fault::new(format!(
+                "interaction {} joins variable {head} to itself; put it in linear_biases or offset",
+                terms.len()
+            )));
+        }
+        terms.push((head, tail, bias));
+    }
+    terms.extend(
+        (0..)
+            .zip(document.linear_biases.0)
+            .map(|(i, bias)| (i, i, bias)),
+    );
+    let model = entries::list(kind, labels, terms, context)?;
+    Ok(model
+        .with_sense(sense.unwrap_or(Sense::Minimize))
+        .with_offset(document.offset)?)
+}

@@ -1,0 +1,81 @@
+//! Telling formats apart by content. File names are not trusted: `.txt` and `.qubo` hold anything.
+
+use super::error::{Fault, Result};
+use super::records::Records;
+use super::stream::Stream;
+use super::{ReadOptions, dimacs, npy, qbsolv, qplib};
+use crate::Format;
+
+/// Data lines to look at before settling for a bare table.
+const MOST_LINES: usize = 24;
+
+pub(super) fn format(stream: &Stream, options: &ReadOptions) -> Result<Format> {
+    let head = stream.head();
+    let is_npy = head.starts_with(npy::MAGIC);
+    match options.format {
+        None if is_npy => Ok(Format::Npy),
+        Some(Format::Npy) => Ok(Format::Npy),
+        Some(_) if is_npy => Err(Fault::new("this is a NumPy file; give --format npy")),
+        _ if head[..head.len().min(512)]
+            .iter()
+            .filter(|&&byte| byte == 0)
+            .count()
+            > 4 =>
+        {
+            Err(Fault::new(
+                "the file is binary, but neither gzip nor NumPy .npy",
+            ))
+        }
+        Some(format) => Ok(format),
+        None if options.layout.is_some() => Ok(Format::Csv),
+        None => of_text(head),
+    }
+}
+
+fn of_text(head: &[u8]) -> Result<Format> {
+    let mut records = Records::new(head);
+    // The width of each line from the first one of numbers alone.
+    let mut widths = Vec::new();
+    let (mut has_numbers, mut has_pairs, mut after_qplib_type) = (false, false, false);
+    for seen in 0..MOST_LINES {
+        let more = records.advance()?;
+        if records.declared.banner.is_some() {
+            return Ok(Format::Mtx);
+        } else if records.declared.vartype.is_some() {
+            return Ok(Format::Coo);
+        } else if !more {
+            break;
+        } else if seen == 0 && records.field(0).starts_with(b"{") {
+            return Ok(Format::BqmJson);
+        } else if qbsolv::is_header(&records) {
+            return Ok(Format::Qbsolv);
+        } else if dimacs::is_header(&records) {
+            return Ok(Format::Dimacs);
+        } else if after_qplib_type && qplib::sense(&records).is_some() {
+            return Ok(Format::Qplib);
+        }
+        after_qplib_type = qplib::is_type(records.field(0));
+        if records.is_numeric() || !widths.is_empty() {
+            widths.push(records.len());
+        }
+        has_numbers |= records.numeric_fields() > 0;
+        has_pairs |= records.len() == 2;
+    }
+    match widths[..] {
+        [1, 2] | [1, 2, 2 | 3, ..] => Ok(Format::Orlib),
+        [2, 3, ..] => Ok(Format::Rudy),
+        [2] if is_lone_header(head)? => Ok(Format::Rudy),
+        _ if has_numbers || has_pairs => Ok(Format::Csv),
+        _ => Err(Fault::new(format!(
+            "the content is in no known format; if it is one of {}, say which with --format",
+            Vec::from_iter(Format::ALL.iter().map(|format| format.name())).join(", ")
+        ))),
+    }
+}
+
+/// Whether the only line of numbers is an `n m` header, rather than one row under column names.
+fn is_lone_header(head: &[u8]) -> Result<bool> {
+    let mut records = Records::new(head);
+    records.advance()?;
+    Ok(records.is_numeric() || records.len() != 2)
+}

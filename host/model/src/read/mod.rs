@@ -1,0 +1,204 @@
+//! Reading models. Bytes pass from `stream` (gzip, encodings) through `lines` and `records` to one
+//! small reader for each format, so every format tolerates and refuses the same things.
+
+mod bqm_json;
+mod coo;
+mod csv;
+mod detect;
+mod dimacs;
+mod entries;
+mod error;
+mod lines;
+mod mtx;
+mod npy;
+mod numbers;
+mod qbsolv;
+mod qplib;
+mod records;
+mod solution;
+mod stream;
+mod triples;
+
+use std::fmt;
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+
+pub use error::ReadError;
+pub use solution::{read_solution, read_solution_path};
+
+use crate::{Format, Kind, Layout, Model, Sense};
+use error::{Fault, Result, counted};
+use records::Records;
+use stream::{Meter, Stream};
+
+/// What the caller knows about a file. Anything left `None` is taken from the content, and reading
+/// fails where the content cannot decide.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct ReadOptions {
+    /// The format.
+    pub format: Option<Format>,
+    /// What a bare matrix or edge list stands for.
+    pub kind: Option<Kind>,
+    /// Overrides the sense of the file or its format.
+    pub sense: Option<Sense>,
+    /// Which instance of an OR-Library file to read, from 1.
+    pub instance: Option<usize>,
+    /// What the rows of a CSV file are.
+    pub layout: Option<Layout>,
+}
+
+/// A model, and how it was read. It displays as one line: format, kind, sense and size.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Loaded {
+    /// The model.
+    pub model: Model,
+    /// The format, given or detected.
+    pub format: Format,
+    /// The instance that was read, from 1, in a format that holds several.
+    pub instance: Option<usize>,
+    /// What was assumed, skipped or merged. Show these to the user.
+    pub notes: Vec<String>,
+    /// `crc32:` and the CRC-32 of the unzipped bytes, in hexadecimal.
+    pub checksum: String,
+    /// The number of unzipped bytes.
+    pub size: u64,
+}
+
+impl fmt::Display for Loaded {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let model = &self.model;
+        write!(formatter, "{}", self.format)?;
+        if let Some(instance) = self.instance {
+            write!(formatter, " instance {instance}")?;
+        }
+        let (variable, term) = match model.kind() {
+            Kind::MaxCut => ("node", "edge"),
+            Kind::Qubo | Kind::Ising => ("variable", "quadratic term"),
+        };
+        write!(
+            formatter,
+            ", {}, {}, {}, {}",
+            model.kind(),
+            model.sense(),
+            counted(model.len(), variable),
+            counted(model.quadratic().len(), term),
+        )
+    }
+}
+
+/// Reads a model from a file, which may be gzipped.
+pub fn read_path(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Loaded, ReadError> {
+    let (file, name) = open(path.as_ref())?;
+    read(file, &name, options)
+}
+
+/// Reads a model from a stream, which may be gzipped. Errors call the stream `name`.
+///
+/// ```
+/// use lqa_model::{ReadOptions, read};
+///
+/// let loaded = read("3 2\n1 2 5\n2 3 -1\n".as_bytes(), "path", &ReadOptions::default())?;
+/// assert_eq!(loaded.to_string(), "rudy, Max-Cut, maximize, 3 nodes, 2 edges");
+/// # Ok::<(), lqa_model::ReadError>(())
+/// ```
+pub fn read(mut input: impl Read, name: &str, options: &ReadOptions) -> Result<Loaded, ReadError> {
+    load(&mut input, options).map_err(|fault| fault.in_file(name))
+}
+
+fn open(path: &Path) -> Result<(File, String), ReadError> {
+    let name = path.display().to_string();
+    match File::open(path) {
+        Ok(file) => Ok((file, name)),
+        Err(error) => Err(Fault::new(format!("cannot open the file: {error}")).in_file(&name)),
+    }
+}
+
+/// What a reader is told, and what it reports besides the model.
+struct Context<'a> {
+    options: &'a ReadOptions,
+    notes: Vec<String>,
+}
+
+impl Context<'_> {
+    fn note(&mut self, note: impl Into<String>) {
+        self.notes.push(note.into());
+    }
+
+    /// The kind that the caller or else the file gives. `load` refuses a disagreement.
+    fn kind(&self, in_file: Option<Kind>, content: &str) -> Result<Kind> {
+        in_file.or(self.options.kind).ok_or_else(|| {
+            Fault::new(format!(
+                "{content} does not say what kind of problem it is; \
+                 give --kind qubo, --kind ising or --kind maxcut"
+            ))
+        })
+    }
+}
+
+fn load(input: &mut dyn Read, options: &ReadOptions) -> Result<Loaded> {
+    let mut meter = Meter::unzipping(input)?;
+    let stream = Stream::open(&mut meter)?;
+    let format = detect::format(&stream, options)?;
+    check_options_apply(format, options)?;
+    let mut context = Context {
+        options,
+        notes: Vec::new(),
+    };
+    let mut model = parse(format, stream, &mut context)?;
+    if let Some(kind) = options.kind.filter(|&kind| kind != model.kind()) {
+        return Err(Fault::new(format!(
+            "this {format} file holds a {} problem; leave out --kind {}",
+            model.kind(),
+            kind.name()
+        )));
+    }
+    if let Some(sense) = options.sense {
+        model = model.with_sense(sense);
+    }
+    Ok(Loaded {
+        model,
+        format,
+        instance: (format == Format::Orlib).then(|| options.instance.unwrap_or(1)),
+        notes: context.notes,
+        checksum: format!("crc32:{:08x}", meter.checksum()),
+        size: meter.size(),
+    })
+}
+
+fn check_options_apply(format: Format, options: &ReadOptions) -> Result<()> {
+    if format != Format::Orlib && options.instance.is_some_and(|instance| instance != 1) {
+        let cause = format!("a {format} file holds one instance; leave out --instance");
+        return Err(Fault::new(cause));
+    }
+    if format != Format::Csv && options.layout.is_some() {
+        let cause = format!("this is a {format} file; leave out --layout, which is for csv");
+        return Err(Fault::new(cause));
+    }
+    Ok(())
+}
+
+fn parse(format: Format, stream: Stream, context: &mut Context) -> Result<Model> {
+    let reader = match format {
+        Format::Npy => return npy::read(stream, context),
+        Format::BqmJson => return bqm_json::read(stream, context),
+        Format::Csv => return csv::read(stream, context),
+        Format::Rudy => triples::read_rudy,
+        Format::Biqmac => triples::read_biqmac,
+        Format::MqlibQubo => triples::read_mqlib,
+        Format::Orlib => triples::read_orlib,
+        Format::Qbsolv => qbsolv::read,
+        Format::Coo => coo::read,
+        Format::Qplib => qplib::read,
+        Format::Mtx => mtx::read,
+        Format::Dimacs => dimacs::read,
+    };
+    let mut records = Records::new(stream);
+    let model = reader(&mut records, context)?;
+    records.finish(model, context)
+}

@@ -1,0 +1,315 @@
+//! The data lines of a text format, split into fields, with blank lines and comments left out.
+
+use std::fmt::Display;
+use std::io::Read;
+use std::ops::Range;
+
+use super::Context;
+use super::error::{Fault, Result, quoted};
+use super::lines::Lines;
+use super::numbers::{self, Numbers};
+use crate::limits::{MAX_TERMS, MAX_VARIABLES};
+use crate::{Kind, Model, Sense, Term};
+
+/// No format has this many fields on a line, so the rest need not be found.
+const MOST_FIELDS: usize = 16;
+
+/// What a file's comments declare.
+#[derive(Default)]
+pub(super) struct Declared {
+    /// The words after `%%MatrixMarket`, in lower case, and their line.
+    pub banner: Option<(u64, String)>,
+    /// From dimod's `# vartype=SPIN`.
+    pub vartype: Option<Kind>,
+    /// From `lqa: kind=qubo sense=maximize offset=7`, which the writers use for what a format lacks.
+    pub kind: Option<Kind>,
+    sense: Option<Sense>,
+    offset: Option<f64>,
+}
+
+impl Declared {
+    fn learn(&mut self, comment: &[u8], line: u64) -> Result<()> {
+        let comment = String::from_utf8_lossy(comment).to_lowercase();
+        let words = comment.trim_start_matches(['#', '%', '/', '!', 'c']).trim();
+        let fault = |cause: &dyn Display| Fault::at(line, cause);
+        if let Some(banner) = words.strip_prefix("matrixmarket") {
+            self.banner.get_or_insert((line, banner.to_owned()));
+        } else if let Some(settings) = words.strip_prefix("lqa:") {
+            for setting in settings.split_whitespace() {
+                match setting.split_once('=') {
+                    Some(("kind", kind)) => self.kind = Some(kind.parse().map_err(|e| fault(&e))?),
+                    Some(("sense", sense)) => {
+                        self.sense = Some(sense.parse().map_err(|e| fault(&e))?);
+                    }
+                    Some(("offset", offset)) => {
+                        let offset = Numbers::default().coefficient(offset.as_bytes(), line)?;
+                        self.offset = Some(offset);
+                    }
+                    _ => {}
+                }
+            }
+        } else if let Some((_, rest)) = words.split_once("vartype")
+            && let Some(rest) = rest.trim_start().strip_prefix([':', '='])
+        {
+            let mut words = rest.split(|c: char| !c.is_alphanumeric());
+            let word = words.find(|word| !word.is_empty()).unwrap_or_default();
+            let kind = word.parse().map_err(|e| fault(&e))?;
+            if self.vartype.replace(kind).is_some_and(|old| old != kind) {
+                return Err(fault(&"this vartype contradicts an earlier one"));
+            }
+        }
+        Ok(())
+    }
+}
+
+fn is_comment(line: &[u8]) -> bool {
+    matches!(
+        line,
+        [b'#' | b'%' | b'!', ..]
+            | [b'/', b'/', ..]
+            | [b'`', b'`', b'`', ..]
+            | [b'c' | b'C']
+            | [b'c' | b'C', b' ' | b'\t', ..]
+    )
+}
+
+/// A cursor over the data lines. Fields are separated by white space, semicolons or commas.
+pub(super) struct Records<'a> {
+    lines: Lines<'a>,
+    fields: Vec<Range<usize>>,
+    numbers: Numbers,
+    /// The first line skipped as a title or column names, and how many were.
+    skipped: Option<(String, usize)>,
+    /// Whether a comma in the first field shows that commas separate this line's fields.
+    pub commas_may_separate: bool,
+    pub declared: Declared,
+}
+
+impl<'a> Records<'a> {
+    pub fn new(input: impl Read + 'a) -> Self {
+        Self {
+            lines: Lines::new(input),
+            fields: Vec::new(),
+            numbers: Numbers::default(),
+            skipped: None,
+            commas_may_separate: true,
+            declared: Declared::default(),
+        }
+    }
+
+    /// Moves to the next data line, if there is one.
+    pub fn advance(&mut self) -> Result<bool> {
+        while self.lines.advance()? {
+            let text = self.lines.text().trim_ascii_start();
+            if is_comment(text) {
+                self.declared.learn(text, self.lines.number())?;
+            } else {
+                self.split();
+                if !self.fields.is_empty() {
+                    return Ok(true);
+                }
+            }
+        }
+        self.fields.clear();
+        Ok(false)
+    }
+
+    fn split(&mut self) {
+        self.fields.clear();
+        let text = self.lines.text();
+        let mut commas_separate = false;
+        let (mut start, mut end) = (0, text.len());
+        for (position, &byte) in text.iter().enumerate() {
+            match byte {
+                b'-'..=b'9' => continue,
+                b' ' | b'\t' | b'\x0c' => {}
+                b';' => self.numbers.saw_semicolon(),
+                b',' if commas_separate || self.commas_may_separate && self.fields.is_empty() => {
+                    commas_separate = true;
+                }
+                b'#' => {
+                    end = position;
+                    break;
+                }
+                _ => continue,
+            }
+            if start < position && self.fields.len() < MOST_FIELDS {
+                self.fields.push(start..position);
+            }
+            start = position + 1;
+        }
+        if start < end {
+            self.fields.push(start..end);
+        }
+    }
+
+    /// Moves to a line that must exist.
+    pub fn require(&mut self, what: impl Display) -> Result<()> {
+        if self.advance()? {
+            return Ok(());
+        }
+        Err(self.fault(format!("the file ends before {what}; it may be truncated")))
+    }
+
+    /// Moves to the header, past any title: lines of words for which `is_header` is false.
+    pub fn find_header(&mut self, form: &str, is_header: impl Fn(&Self) -> bool) -> Result<()> {
+        while self.advance()? {
+            if is_header(self) {
+                return Ok(());
+            }
+            if self.is_numeric() {
+                return Err(self.unexpected(&format!("the header `{form}`")));
+            }
+            self.skip();
+        }
+        Err(self.fault(format!("the file has no header `{form}`; check --format")))
+    }
+
+    /// Passes over the current line as a title, which the notes will mention.
+    pub fn skip(&mut self) {
+        let describe = || {
+            format!(
+                "line {}, {}",
+                self.lines.number(),
+                quoted(self.lines.text())
+            )
+        };
+        let (first, count) = self.skipped.take().unwrap_or_else(|| (describe(), 0));
+        self.skipped = Some((first, count + 1));
+    }
+
+    pub fn len(&self) -> usize {
+        self.fields.len()
+    }
+
+    pub fn line(&self) -> u64 {
+        self.lines.number()
+    }
+
+    /// A field of the current line; empty if there are too few.
+    pub fn field(&self, position: usize) -> &[u8] {
+        (self.fields.get(position)).map_or(&[], |range| &self.lines.text()[range.clone()])
+    }
+
+    pub fn field_is(&self, position: usize, word: &str) -> bool {
+        self.field(position).eq_ignore_ascii_case(word.as_bytes())
+    }
+
+    /// How many of the fields are numbers.
+    pub fn numeric_fields(&self) -> usize {
+        let is_number = |&position: &usize| numbers::is_number(self.field(position));
+        (0..self.len()).filter(is_number).count()
+    }
+
+    pub fn is_numeric(&self) -> bool {
+        self.numeric_fields() == self.len()
+    }
+
+    pub fn fault(&self, cause: impl Display) -> Fault {
+        Fault::at(self.line(), cause)
+    }
+
+    pub fn unexpected(&self, expected: &str) -> Fault {
+        let found = quoted(self.lines.text());
+        self.fault(format!("expected {expected}, found {found}"))
+    }
+
+    /// Checks the number of fields.
+    pub fn expect(&self, fields: usize, expected: &str) -> Result<()> {
+        if self.len() == fields {
+            return Ok(());
+        }
+        Err(self.unexpected(expected))
+    }
+
+    /// A count of `things`, refused above `limit` before anything is allocated for it.
+    pub fn count(&self, position: usize, things: &str, limit: usize) -> Result<usize> {
+        let field = self.field(position);
+        let cause = match numbers::whole(field) {
+            Some(count) if count <= limit as u64 => return Ok(count as usize),
+            Some(_) => format!("{things} are more than the limit of {limit}"),
+            None => format!("is not a count of {things}"),
+        };
+        Err(self.fault(format!("{} {cause}", quoted(field))))
+    }
+
+    pub fn variable_count(&self, position: usize) -> Result<usize> {
+        self.count(position, "variables", MAX_VARIABLES)
+    }
+
+    pub fn term_count(&self, position: usize) -> Result<usize> {
+        self.count(position, "entries", MAX_TERMS)
+    }
+
+    /// The position, from 0, of a variable that the file numbers within `range`.
+    pub fn index(&self, position: usize, range: &Range<u64>) -> Result<u32> {
+        let field = self.field(position);
+        let cause = match numbers::whole(field) {
+            Some(index) if range.contains(&index) => return Ok((index - range.start) as u32),
+            _ if !numbers::is_number(field) => "is not a number".to_owned(),
+            _ if range.is_empty() => "is out of range: the header declares no variables".to_owned(),
+            _ => format!(
+                "is out of range: the variables are numbered {} to {}",
+                range.start,
+                range.end - 1
+            ),
+        };
+        Err(self.fault(format!("index {} {cause}", quoted(field))))
+    }
+
+    pub fn coefficient(&mut self, position: usize) -> Result<f64> {
+        let field = &self.lines.text()[self.fields.get(position).cloned().unwrap_or_default()];
+        self.numbers.coefficient(field, self.lines.number())
+    }
+
+    /// The current line as `i j value`.
+    pub fn triple(&mut self, range: &Range<u64>) -> Result<Term> {
+        self.expect(3, "an entry `i j value`")?;
+        let (i, j) = (self.index(0, range)?, self.index(1, range)?);
+        Ok((i, j, self.coefficient(2)?))
+    }
+
+    /// Moves to the entry after the first `done` of the `promised` ones, past a row of column names.
+    pub fn next_entry(&mut self, done: usize, promised: usize) -> Result<()> {
+        let mut found = self.advance()?;
+        if found && done == 0 && self.numeric_fields() == 0 {
+            self.skip();
+            found = self.advance()?;
+        }
+        if found {
+            return Ok(());
+        }
+        Err(self.fault(format!(
+            "the file ends after {done} of the {promised} entries that its header declares; \
+             it is truncated, or the count is wrong"
+        )))
+    }
+
+    /// Checks that nothing follows the last of the `promised` entries.
+    pub fn expect_end(&mut self, promised: usize) -> Result<()> {
+        if !self.advance()? {
+            return Ok(());
+        }
+        Err(self.unexpected(&format!(
+            "the end of the file, as the header's count of entries is {promised}"
+        )))
+    }
+
+    /// Applies what the comments declared.
+    pub fn finish(self, mut model: Model, context: &mut Context) -> Result<Model> {
+        self.numbers.finish()?;
+        match self.skipped {
+            Some((first, 1)) => context.note(format!("skipped {first}")),
+            Some((first, count)) => context.note(format!("skipped {count} lines from {first}")),
+            None => {}
+        }
+        if let Some(sense) = self.declared.sense {
+            model = model.with_sense(sense);
+        }
+        if let Some(offset) = self.declared.offset {
+            let total = model.offset() + offset;
+            model = model.with_offset(total)?;
+        }
+        Ok(model)
+    }
+}

@@ -1,0 +1,99 @@
+//! The formats made of a header `n m` and 1-based lines `i j value`: rudy, Biq Mac, MQLib and
+//! OR-Library. They look alike, and differ in kind, sense and how off-diagonal entries count.
+
+use super::error::{Fault, Result};
+use super::records::Records;
+use super::{Context, entries};
+use crate::{Kind, Model, Sense, Term, label};
+
+const QUBO_FLAGS: &str = "give --format biqmac (a QUBO to minimise) or --format mqlib-qubo \
+    (a QUBO to maximise), which both count off-diagonal entries twice";
+
+/// Reads the block whose header is the current line, showing each entry to `check`.
+fn block(
+    records: &mut Records,
+    check: impl Fn(&Records, &Term) -> Result<()>,
+) -> Result<(usize, Vec<Term>)> {
+    records.expect(2, "the header `n m`")?;
+    let (len, promised) = (records.variable_count(0)?, records.term_count(1)?);
+    let range = 1..len as u64 + 1;
+    let mut terms = Vec::new();
+    for done in 0..promised {
+        records.next_entry(done, promised)?;
+        let term = records.triple(&range)?;
+        check(records, &term)?;
+        terms.push(term);
+    }
+    Ok((len, terms))
+}
+
+pub(super) fn read_rudy(records: &mut Records, context: &mut Context) -> Result<Model> {
+    let detected = context.options.format.is_none();
+    let kind = context.options.kind.unwrap_or(Kind::MaxCut);
+    if detected && kind == Kind::Qubo {
+        return Err(Fault::new(format!(
+            "several QUBO formats look like this; {QUBO_FLAGS}, or --format rudy to count them once"
+        )));
+    }
+    records.find_header("n m", |line| line.is_numeric())?;
+    let could_be_qubo = detected && context.options.kind.is_none();
+    let (len, terms) = block(records, |records, &(i, j, _)| {
+        if could_be_qubo && i == j {
+            return Err(records.fault(format!(
+                "a diagonal entry shows that this is not a plain graph; {QUBO_FLAGS}, \
+                 or --format rudy to ignore loops"
+            )));
+        }
+        Ok(())
+    })?;
+    records.expect_end(terms.len())?;
+    entries::list(kind, label::numbered(1, len), terms, context)
+}
+
+pub(super) fn read_biqmac(records: &mut Records, context: &mut Context) -> Result<Model> {
+    records.find_header("n m", |line| line.is_numeric())?;
+    let (len, terms) = block(records, |_, _| Ok(()))?;
+    records.expect_end(terms.len())?;
+    entries::triangle(Kind::Qubo, len, terms, context)
+}
+
+pub(super) fn read_mqlib(records: &mut Records, context: &mut Context) -> Result<Model> {
+    Ok(read_biqmac(records, context)?.with_sense(Sense::Maximize))
+}
+
+/// Checks every instance, so that a damaged file is refused whichever one is asked for.
+pub(super) fn read_orlib(records: &mut Records, context: &mut Context) -> Result<Model> {
+    records.find_header("instances", |line| line.is_numeric())?;
+    // An instance cut out of a collection has no count before it.
+    let has_count = records.len() == 1;
+    let instances = if has_count {
+        records.count(0, "instances", 1_000_000)?
+    } else {
+        1
+    };
+    let wanted = context.options.instance.unwrap_or(1);
+    if !(1..=instances).contains(&wanted) {
+        return Err(records.fault(format!(
+            "there is no instance {wanted}: the file holds {instances}, and --instance counts from 1"
+        )));
+    }
+    if instances > 1 && context.options.instance.is_none() {
+        context.note(format!(
+            "this is the first of {instances} instances; --instance picks another"
+        ));
+    }
+    let (mut chosen, mut last_count) = (Default::default(), 0);
+    for instance in 1..=instances {
+        if has_count {
+            records.require(format_args!("instance {instance} of {instances}"))?;
+        }
+        let (len, terms) = block(records, |_, _| Ok(()))?;
+        last_count = terms.len();
+        if instance == wanted {
+            chosen = (len, terms);
+        }
+    }
+    records.expect_end(last_count)?;
+    let (len, terms) = chosen;
+    Ok(entries::triangle(Kind::Qubo, len, terms, context)?.with_sense(Sense::Maximize))
+}
