@@ -74,6 +74,23 @@ impl Format {
         }
     }
 
+    /// Other names by which instance collections know the format.
+    pub fn aliases(self) -> &'static [&'static str] {
+        match self {
+            Self::Rudy => &["gset", "mqlib-maxcut"],
+            Self::Coo => &["dimod-coo"],
+            Self::BqmJson => &["dimod-json"],
+            Self::Biqmac => &["biqmac-sparse"],
+            Self::Mtx => &["matrix-market"],
+            _ => &[],
+        }
+    }
+
+    /// Every format's name, for a message.
+    pub(crate) fn names() -> String {
+        Vec::from_iter(Self::ALL.iter().map(|format| format.name())).join(", ")
+    }
+
     /// The format that a name such as `graph.mtx.gz` asks for. Reading goes by content instead.
     pub fn from_extension(path: impl AsRef<Path>) -> Option<Self> {
         let name = path.as_ref().file_name()?.to_string_lossy().to_lowercase();
@@ -123,21 +140,12 @@ fn unknown<T>(word: &str, choices: &str) -> Result<T, UnknownName> {
 impl FromStr for Format {
     type Err = UnknownName;
 
-    /// Also takes the longer names by which instance collections know the formats.
     fn from_str(word: &str) -> Result<Self, UnknownName> {
-        match word.to_lowercase().as_str() {
-            "gset" | "mqlib-maxcut" => Ok(Self::Rudy),
-            "dimod-coo" => Ok(Self::Coo),
-            "dimod-json" => Ok(Self::BqmJson),
-            "biqmac-sparse" => Ok(Self::Biqmac),
-            "matrix-market" => Ok(Self::Mtx),
-            name => {
-                let names: Vec<_> = Self::ALL.iter().map(|format| format.name()).collect();
-                match names.iter().position(|known| *known == name) {
-                    Some(position) => Ok(Self::ALL[position]),
-                    None => unknown(word, &names.join(", ")),
-                }
-            }
+        let name = word.to_lowercase();
+        let is_named = |format: &&Self| format.name() == name || format.aliases().contains(&&*name);
+        match Self::ALL.iter().find(is_named) {
+            Some(&format) => Ok(format),
+            None => unknown(word, &Self::names()),
         }
     }
 }

@@ -21,7 +21,9 @@ mod label;
 pub mod limits;
 mod model;
 mod read;
+mod recast;
 mod sum;
+mod write;
 
 pub use atomic::{AtomicFile, write_atomically};
 pub use builder::ModelBuilder;
@@ -32,6 +34,7 @@ pub use model::{Kind, Model, ModelError, Sense};
 pub use read::{
     Loaded, ReadError, ReadOptions, read, read_path, read_solution, read_solution_path,
 };
+pub use write::{Conversion, WriteError, write};
 
 /// A coefficient and the positions of its two variables.
 pub type Term = (u32, u32, f64);

@@ -32,7 +32,9 @@ impl Model {
                     labels.push(unused_label(&labels));
                 }
                 let spokes = (0..).zip(fields).filter(|&(_, field)| field != 0.0);
-                scaled(-2.0).chain(spokes.map(|(i, field)| (i, anchor, 2.0 * field))).collect()
+                scaled(-2.0)
+                    .chain(spokes.map(|(i, field)| (i, anchor, 2.0 * field)))
+                    .collect()
             }
         };
         // A QUBO's or a cut's offset is its value when every spin is -1.
@@ -41,7 +43,9 @@ impl Model {
             (Kind::Ising, _) => sum::accurate([constant, coupling_sum, -field_sum]),
             _ => self.offset(),
         };
-        Self::from_labelled_terms(kind, labels, terms)?.with_sense(self.sense()).with_offset(offset)
+        Self::from_labelled_terms(kind, labels, terms)?
+            .with_sense(self.sense())
+            .with_offset(offset)
     }
 
     /// The objective as `Σ hᵢsᵢ + Σ Jᵢⱼsᵢsⱼ + constant`.
@@ -49,7 +53,11 @@ impl Model {
         let ising = self.to_ising();
         let scale = ising.scale();
         let fields = ising.linear().iter().map(|field| field * scale).collect();
-        let couplings = ising.couplings().iter().map(|&(i, j, c)| (i, j, c * scale)).collect();
+        let couplings = ising
+            .couplings()
+            .iter()
+            .map(|&(i, j, c)| (i, j, c * scale))
+            .collect();
         (fields, couplings, ising.objective(0.0))
     }
 }

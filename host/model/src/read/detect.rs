@@ -68,7 +68,7 @@ fn of_text(head: &[u8]) -> Result<Format> {
         _ if has_numbers || has_pairs => Ok(Format::Csv),
         _ => Err(Fault::new(format!(
             "the content is in no known format; if it is one of {}, say which with --format",
-            Vec::from_iter(Format::ALL.iter().map(|format| format.name())).join(", ")
+            Format::names()
         ))),
     }
 }

@@ -71,9 +71,16 @@ impl<'a> Conversion<'a> {
         let offset = conversion.model.offset();
         if offset != 0.0 {
             conversion.model = Cow::Owned(conversion.model.into_owned().with_offset(0.0)?);
-            conversion.notes.push(format!("dropped the constant: add {offset} to every objective"));
+            conversion.notes.push(format!(
+                "dropped the constant: add {offset} to every objective"
+            ));
         }
         conversion.checked()
+    }
+
+    /// The model as the file will hold it, apart from its labels.
+    pub fn model(&self) -> &Model {
+        &self.model
     }
 
     /// What the file holds differently from the model, and the flags needed to read it back.
@@ -119,16 +126,27 @@ impl<'a> Conversion<'a> {
             _ => Kind::Qubo,
         };
         if kind == model.kind() {
-            return Ok(Self { model: Cow::Borrowed(model), format, notes: Vec::new() });
+            return Ok(Self {
+                model: Cow::Borrowed(model),
+                format,
+                notes: Vec::new(),
+            });
         }
         let recast = model.to_kind(kind)?;
-        let mut notes = vec![format!("{format} has no {} form, so the model is written as {kind}", model.kind())];
+        let mut notes = vec![format!(
+            "{format} has no {} form, so the model is written as {kind}",
+            model.kind()
+        )];
         if recast.len() > model.len() {
             notes.push("a last node was added; the nodes across the cut from it are the variables set to 1".into());
         } else if kind == Kind::Qubo {
             notes[0] += ", with x = (1 + s)/2";
         }
-        Ok(Self { model: Cow::Owned(recast), format, notes })
+        Ok(Self {
+            model: Cow::Owned(recast),
+            format,
+            notes,
+        })
     }
 
     fn checked(mut self) -> Result<Self, WriteError> {
@@ -169,7 +187,11 @@ impl<'a> Conversion<'a> {
             return Ok(());
         }
         if !self.has_comments() {
-            return Err(WriteError::Offset { format, kind, offset });
+            return Err(WriteError::Offset {
+                format,
+                kind,
+                offset,
+            });
         }
         self.notes.push(format!(
             "{format} cannot hold the constant offset {offset}; it is in a comment that only lqa reads"
@@ -190,7 +212,8 @@ impl<'a> Conversion<'a> {
                 _ if self.has_comments() => "it is in a comment that only lqa reads".to_owned(),
                 _ => format!("read the file with --{sense}"),
             };
-            self.notes.push(format!("{format} cannot hold the sense, {sense}; {remedy}"));
+            self.notes
+                .push(format!("{format} cannot hold the sense, {sense}; {remedy}"));
         }
         match format {
             Format::Csv | Format::Npy => self.notes.push(format!(
@@ -214,7 +237,11 @@ impl<'a> Conversion<'a> {
             Format::Qbsolv | Format::Coo | Format::Csv | Format::Npy => 0,
             _ => 1,
         };
-        if !labels.iter().zip(first..).all(|(label, number)| *label == Label::Integer(number)) {
+        if !labels
+            .iter()
+            .zip(first..)
+            .all(|(label, number)| *label == Label::Integer(number))
+        {
             self.notes.push(format!(
                 "{format} cannot hold these labels; the variables are numbered from {first}, in the same order"
             ));
@@ -224,7 +251,11 @@ impl<'a> Conversion<'a> {
 
 /// The non-zero linear coefficients, as diagonal terms.
 fn diagonal(model: &Model) -> impl Iterator<Item = Term> + Clone {
-    let nonzero = model.linear().iter().enumerate().filter(|(_, value)| **value != 0.0);
+    let nonzero = model
+        .linear()
+        .iter()
+        .enumerate()
+        .filter(|(_, value)| **value != 0.0);
     nonzero.map(|(i, &value)| (i as u32, i as u32, value))
 }
 
@@ -235,6 +266,7 @@ fn terms_naming_all(model: &Model) -> impl Iterator<Item = Term> {
         (coupled[i as usize], coupled[j as usize]) = (true, true);
     }
     let linear = (0..).zip(model.linear()).zip(coupled);
-    let needed = linear.filter_map(|((i, &value), coupled)| (value != 0.0 || !coupled).then_some((i, i, value)));
+    let needed = linear
+        .filter_map(|((i, &value), coupled)| (value != 0.0 || !coupled).then_some((i, i, value)));
     needed.chain(model.quadratic().iter().copied())
 }

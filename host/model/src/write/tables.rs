@@ -39,7 +39,11 @@ pub(super) fn bqm_json(model: &Model, out: &mut dyn Write) -> Result<()> {
         num_variables: model.len(),
         num_interactions: terms.len(),
         variable_labels: model.labels(),
-        variable_type: if model.kind() == Kind::Qubo { "BINARY" } else { "SPIN" },
+        variable_type: if model.kind() == Kind::Qubo {
+            "BINARY"
+        } else {
+            "SPIN"
+        },
         offset: model.offset(),
         info: match model.sense() {
             Sense::Minimize => json!({}),
@@ -57,12 +61,15 @@ pub(super) fn bqm_json(model: &Model, out: &mut dyn Write) -> Result<()> {
 /// Whether every label would read back as itself, and stay text in a spreadsheet.
 pub(super) fn csv_keeps(labels: &[Label]) -> bool {
     // The text "7" reads back as the integer 7, which must not be another variable.
-    let has_integers = labels.iter().any(|label| matches!(label, Label::Integer(_)));
+    let has_integers = labels
+        .iter()
+        .any(|label| matches!(label, Label::Integer(_)));
     labels.iter().all(|label| match label {
         Label::Integer(_) => true,
         Label::Text(text) => {
             let is_formula = text.starts_with(['=', '+', '-', '@']);
-            let is_whole = text.contains('.') && text.parse().is_ok_and(|number: f64| number.fract() == 0.0);
+            let is_whole =
+                text.contains('.') && text.parse().is_ok_and(|number: f64| number.fract() == 0.0);
             !(text.is_empty() || is_formula || is_whole || text.contains(char::is_control))
                 && text.trim() == text
                 && is_nfc(text)
@@ -84,8 +91,9 @@ pub(super) fn csv(model: &Model, out: &mut dyn Write) -> Result<()> {
         })
         .collect();
     writeln!(out, "source,target,weight")?;
-    terms_naming_all(model)
-        .try_for_each(|(i, j, value)| writeln!(out, "{},{},{value}", cells[i as usize], cells[j as usize]))
+    terms_naming_all(model).try_for_each(|(i, j, value)| {
+        writeln!(out, "{},{},{value}", cells[i as usize], cells[j as usize])
+    })
 }
 
 /// The upper triangle, in which every entry counts once.
@@ -102,7 +110,8 @@ pub(super) fn npy(model: &Model, out: &mut dyn Write) -> Result<()> {
         while let Some(&(_, j, value)) = terms.next_if(|term| term.0 as usize == i) {
             row[j as usize] = value;
         }
-        row.iter().try_for_each(|value| out.write_all(&value.to_le_bytes()))?;
+        row.iter()
+            .try_for_each(|value| out.write_all(&value.to_le_bytes()))?;
     }
     Ok(())
 }

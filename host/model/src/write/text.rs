@@ -6,7 +6,8 @@ use super::{diagonal, terms_naming_all};
 use crate::{Kind, Label, Model, Sense, Term};
 
 fn triples(out: &mut dyn Write, first: u32, terms: impl IntoIterator<Item = Term>) -> Result<()> {
-    (terms.into_iter()).try_for_each(|(i, j, value)| writeln!(out, "{} {} {value}", i + first, j + first))
+    (terms.into_iter())
+        .try_for_each(|(i, j, value)| writeln!(out, "{} {} {value}", i + first, j + first))
 }
 
 fn quadratic(model: &Model) -> impl Iterator<Item = Term> + Clone {
@@ -35,7 +36,12 @@ pub(super) fn biqmac(model: &Model, out: &mut dyn Write) -> Result<()> {
     if linear.is_empty() && !model.is_empty() {
         linear.push((0, 0, 0.0));
     }
-    writeln!(out, "{} {}", model.len(), linear.len() + model.quadratic().len())?;
+    writeln!(
+        out,
+        "{} {}",
+        model.len(),
+        linear.len() + model.quadratic().len()
+    )?;
     let halves = quadratic(model).map(|(i, j, value)| (i, j, value / 2.0));
     triples(out, 1, linear.into_iter().chain(halves))
 }
@@ -64,15 +70,20 @@ pub(super) fn coo_keeps(labels: &[Label]) -> bool {
 }
 
 pub(super) fn coo(model: &Model, out: &mut dyn Write) -> Result<()> {
-    let vartype = if model.kind() == Kind::Qubo { "BINARY" } else { "SPIN" };
+    let vartype = if model.kind() == Kind::Qubo {
+        "BINARY"
+    } else {
+        "SPIN"
+    };
     writeln!(out, "# vartype={vartype}")?;
     annotate(out, '#', model, Sense::Minimize)?;
     let labels = model.labels();
     if !coo_keeps(labels) {
         return triples(out, 0, terms_naming_all(model));
     }
-    terms_naming_all(model)
-        .try_for_each(|(i, j, value)| writeln!(out, "{} {} {value}", labels[i as usize], labels[j as usize]))
+    terms_naming_all(model).try_for_each(|(i, j, value)| {
+        writeln!(out, "{} {} {value}", labels[i as usize], labels[j as usize])
+    })
 }
 
 pub(super) fn dimacs(model: &Model, out: &mut dyn Write) -> Result<()> {
@@ -90,32 +101,61 @@ pub(super) fn mtx(model: &Model, out: &mut dyn Write) -> Result<()> {
     annotate(out, '%', model, model.kind().usual_sense())?;
     let terms = diagonal(model).chain(quadratic(model));
     writeln!(out, "{0} {0} {1}", model.len(), terms.clone().count())?;
-    triples(out, 1, terms.map(|(i, j, value)| if is_graph { (j, i, value) } else { (i, j, value) }))
+    triples(
+        out,
+        1,
+        terms.map(|(i, j, value)| {
+            if is_graph {
+                (j, i, value)
+            } else {
+                (i, j, value)
+            }
+        }),
+    )
 }
 
 /// Whether the labels are worth listing as QPLIB names, and are all single words.
 pub(super) fn qplib_names(labels: &[Label]) -> bool {
     let is_word = |text: &str| {
-        text.starts_with(char::is_alphabetic) && text.chars().all(|c| c.is_alphanumeric() || "_-.[]()".contains(c))
+        text.starts_with(char::is_alphabetic)
+            && text
+                .chars()
+                .all(|c| c.is_alphanumeric() || "_-.[]()".contains(c))
     };
     labels.iter().any(|label| matches!(label, Label::Text(_)))
-        && labels.iter().all(|label| !matches!(label, Label::Text(text) if !is_word(text)))
+        && labels
+            .iter()
+            .all(|label| !matches!(label, Label::Text(text) if !is_word(text)))
 }
 
 pub(super) fn qplib(model: &Model, out: &mut dyn Write) -> Result<()> {
     writeln!(out, "model\nQBN\n{}", model.sense())?;
     writeln!(out, "{} # variables", model.len())?;
     writeln!(out, "{} # quadratic terms", model.quadratic().len())?;
-    triples(out, 1, quadratic(model).map(|(i, j, value)| (j, i, value * 2.0)))?;
+    triples(
+        out,
+        1,
+        quadratic(model).map(|(i, j, value)| (j, i, value * 2.0)),
+    )?;
     writeln!(out, "0 # default linear coefficient")?;
-    writeln!(out, "{} # other linear coefficients", diagonal(model).count())?;
+    writeln!(
+        out,
+        "{} # other linear coefficients",
+        diagonal(model).count()
+    )?;
     diagonal(model).try_for_each(|(i, _, value)| writeln!(out, "{} {value}", i + 1))?;
     writeln!(out, "{} # constant", model.offset())?;
     writeln!(out, "1e308 # infinity")?;
     writeln!(out, "0 # default starting value\n0 # other starting values")?;
     writeln!(out, "0 # default dual value\n0 # other dual values")?;
-    let names = if qplib_names(model.labels()) { model.labels() } else { &[] };
+    let names = if qplib_names(model.labels()) {
+        model.labels()
+    } else {
+        &[]
+    };
     writeln!(out, "{} # variable names", names.len())?;
-    (1..).zip(names).try_for_each(|(number, name)| writeln!(out, "{number} {name}"))?;
+    (1..)
+        .zip(names)
+        .try_for_each(|(number, name)| writeln!(out, "{number} {name}"))?;
     writeln!(out, "0 # constraint names")
 }
