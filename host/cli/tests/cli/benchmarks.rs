@@ -1,0 +1,1 @@
+//! `lqa generate` and `lqa bench`.

@@ -1,0 +1,1 @@
+//! Reading problems, `lqa convert` and `lqa score`.
