@@ -337,9 +337,15 @@ pub(crate) fn merge(terms: &mut Vec<Term>) {
     for term in terms.iter_mut() {
         *term = (term.0.min(term.1), term.0.max(term.1), term.2);
     }
-    // Sorting by value too makes the rounding of a sum of repeats independent of their order.
     let pair = |term: &Term| u64::from(term.0) << 32 | u64::from(term.1);
-    terms.sort_unstable_by(|a, b| pair(a).cmp(&pair(b)).then_with(|| a.2.total_cmp(&b.2)));
+    if terms.is_sorted_by(|a, b| pair(a) < pair(b)) {
+        return;
+    }
+    terms.sort_unstable_by_key(pair);
+    // This makes the rounding of a sum of repeats independent of their order in the input.
+    for repeats in terms.chunk_by_mut(|a, b| pair(a) == pair(b)) {
+        repeats.sort_unstable_by(|a, b| a.2.total_cmp(&b.2));
+    }
     terms.dedup_by(|repeat, kept| {
         let same = pair(repeat) == pair(kept);
         if same {

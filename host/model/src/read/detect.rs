@@ -36,7 +36,8 @@ fn of_text(head: &[u8]) -> Result<Format> {
     let mut records = Records::new(head);
     // The width of each line from the first one of numbers alone.
     let mut widths = Vec::new();
-    let (mut has_numbers, mut has_pairs, mut after_qplib_type) = (false, false, false);
+    let mut after_qplib_type = false;
+    let mut is_tabular = head.iter().take(1000).any(|byte| b",;|\t".contains(byte));
     for seen in 0..MOST_LINES {
         let more = records.advance()?;
         if records.declared.banner.is_some() {
@@ -58,14 +59,15 @@ fn of_text(head: &[u8]) -> Result<Format> {
         if records.is_numeric() || !widths.is_empty() {
             widths.push(records.len());
         }
-        has_numbers |= records.numeric_fields() > 0;
-        has_pairs |= records.len() == 2;
+        is_tabular |= records.numeric_fields() > 0 || records.len() == 2;
     }
     match widths[..] {
+        // The empty corner of a labelled matrix.
+        [2, 3, 3] if matches!(head, [b',' | b';', ..]) => Ok(Format::Csv),
         [1, 2] | [1, 2, 2 | 3, ..] => Ok(Format::Orlib),
-        [2, 3, ..] => Ok(Format::Rudy),
+        [2, second, ..] if second != 2 || widths.contains(&3) => Ok(Format::Rudy),
         [2] if is_lone_header(head)? => Ok(Format::Rudy),
-        _ if has_numbers || has_pairs => Ok(Format::Csv),
+        _ if is_tabular => Ok(Format::Csv),
         _ => Err(Fault::new(format!(
             "the content is in no known format; if it is one of {}, say which with --format",
             Format::names()

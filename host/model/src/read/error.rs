@@ -79,6 +79,8 @@ impl From<serde_json::Error> for Fault {
         };
         let cause = if error.is_eof() {
             "the JSON ends early; the file may be truncated"
+        } else if cause == "expected value" {
+            "expected a JSON value, which NaN, Infinity and comments are not"
         } else {
             cause
         };

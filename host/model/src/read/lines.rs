@@ -58,6 +58,18 @@ impl<'a> Lines<'a> {
         }
     }
 
+    /// Passes over the next line if `parse` accepts it straight from the buffer. `parse` returns a
+    /// value and the length of the line with its LF. [`text`](Self::text) is not updated.
+    pub fn take_if<T>(&mut self, parse: impl FnOnce(&[u8]) -> Option<(T, usize)>) -> Option<T> {
+        let buffer = self.input.buffer();
+        let pending = usize::from(self.after_carriage_return && buffer.first() == Some(&b'\n'));
+        let (value, len) = parse(&buffer[pending..])?;
+        self.input.consume(pending + len);
+        self.after_carriage_return = false;
+        self.number += 1;
+        Some(value)
+    }
+
     /// The current line, without its end.
     pub fn text(&self) -> &[u8] {
         &self.text

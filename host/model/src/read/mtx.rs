@@ -85,12 +85,12 @@ fn sparse_entries(records: &mut Records, len: usize, pattern: bool) -> Result<Ve
     let range = 1..len as u64 + 1;
     let mut terms = Vec::new();
     for done in 0..promised {
-        records.next_entry(done, promised)?;
         terms.push(if pattern {
+            records.next_entry(done, promised)?;
             records.expect(2, "an entry `i j`")?;
             (records.index(0, &range)?, records.index(1, &range)?, 1.0)
         } else {
-            records.triple(&range)?
+            records.next_triple(done, promised, &range)?
         });
     }
     records.expect_end(promised)?;

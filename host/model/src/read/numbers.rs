@@ -2,19 +2,42 @@
 
 use super::error::{Fault, Result, quoted};
 
-/// The value of a plain run of digits. Up to 15 of them are exact in an `f64`.
+/// The value of the digits that `text` starts with, and what follows. Up to 15 are taken, as so many
+/// are exact in an `f64`.
+#[inline]
+fn leading_digits(text: &[u8]) -> Option<(u64, &[u8])> {
+    let (mut value, mut len) = (0, 0);
+    while len < 15 && len < text.len() && text[len].is_ascii_digit() {
+        value = value * 10 + u64::from(text[len] - b'0');
+        len += 1;
+    }
+    (len > 0).then_some((value, &text[len..]))
+}
+
 fn digits(token: &[u8]) -> Option<u64> {
-    if token.is_empty() || token.len() > 15 {
+    leading_digits(token).and_then(|(value, rest)| rest.is_empty().then_some(value))
+}
+
+/// A line of three integers between single spaces, as large files consist of, and its length.
+#[inline]
+pub(super) fn plain_triple(text: &[u8]) -> Option<((u64, u64, f64), usize)> {
+    let (i, [b' ', rest @ ..]) = leading_digits(text)? else {
         return None;
-    }
-    let mut value = 0;
-    for &byte in token {
-        if !byte.is_ascii_digit() {
-            return None;
-        }
-        value = value * 10 + u64::from(byte - b'0');
-    }
-    Some(value)
+    };
+    let (j, [b' ', rest @ ..]) = leading_digits(rest)? else {
+        return None;
+    };
+    let negative = *rest.first()? == b'-';
+    let (magnitude, rest) = leading_digits(&rest[usize::from(negative)..])?;
+    let ([b'\n', rest @ ..] | [b'\r', b'\n', rest @ ..]) = rest else {
+        return None;
+    };
+    let value = if negative {
+        -(magnitude as i64)
+    } else {
+        magnitude as i64
+    };
+    Some(((i, j, value as f64), text.len() - rest.len()))
 }
 
 /// Any spelling of a number, NaN and infinity included. A comma is a decimal mark.

@@ -20,8 +20,7 @@ pub(super) fn read(records: &mut Records, context: &mut Context) -> Result<Model
     let promised = diagonals + couplers;
     let mut terms = Vec::new();
     for done in 0..promised {
-        records.next_entry(done, promised)?;
-        terms.push(records.triple(&(0..len as u64))?);
+        terms.push(records.next_triple(done, promised, &(0..len as u64))?);
     }
     records.expect_end(promised)?;
     let found = terms.iter().filter(|term| term.0 == term.1).count();

@@ -262,8 +262,23 @@ impl<'a> Records<'a> {
         self.numbers.coefficient(field, self.lines.number())
     }
 
-    /// The current line as `i j value`.
-    pub fn triple(&mut self, range: &Range<u64>) -> Result<Term> {
+    /// Reads the [next entry](Self::next_entry) as `i j value`.
+    pub fn next_triple(
+        &mut self,
+        done: usize,
+        promised: usize,
+        range: &Range<u64>,
+    ) -> Result<Term> {
+        let plain = self.lines.take_if(|text| {
+            let ((i, j, value), len) = numbers::plain_triple(text)?;
+            let position = |index| range.contains(&index).then(|| (index - range.start) as u32);
+            Some(((position(i)?, position(j)?, value), len))
+        });
+        if let Some(term) = plain {
+            self.fields.clear();
+            return Ok(term);
+        }
+        self.next_entry(done, promised)?;
         self.expect(3, "an entry `i j value`")?;
         let (i, j) = (self.index(0, range)?, self.index(1, range)?);
         Ok((i, j, self.coefficient(2)?))

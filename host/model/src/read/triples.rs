@@ -19,8 +19,7 @@ fn block(
     let range = 1..len as u64 + 1;
     let mut terms = Vec::new();
     for done in 0..promised {
-        records.next_entry(done, promised)?;
-        let term = records.triple(&range)?;
+        let term = records.next_triple(done, promised, &range)?;
         check(records, &term)?;
         terms.push(term);
     }

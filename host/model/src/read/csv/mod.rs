@@ -9,7 +9,7 @@ use std::collections::VecDeque;
 use unicode_normalization::UnicodeNormalization;
 
 use super::Context;
-use super::error::{Fault, Result};
+use super::error::{Fault, Result, quoted};
 use super::numbers::{self, Numbers, is_number};
 use super::stream::Stream;
 use crate::{Kind, Label, Layout, Model};
@@ -105,11 +105,14 @@ fn layout(sample: &[Row], kind: Kind) -> Result<Layout> {
     }
     let has_names = !first.cells().any(is_number) && sample.len() > 1;
     let body = &sample[usize::from(has_names)..];
-    if body
-        .iter()
-        .any(|row| !is_number(row.cell(0)) || !is_number(row.cell(1)))
-    {
-        return Ok(Layout::Edges);
+    if body.iter().flat_map(ends).any(|cell| !is_number(cell)) {
+        return match damaged_entry(body).filter(|_| body.len() == first.len()) {
+            None => Ok(Layout::Edges),
+            Some((row, cell)) => Err(row.fault(format!(
+                "{} is not a number; if it is a label, give --layout edges",
+                quoted(cell)
+            ))),
+        };
     }
     let has_numbered_columns = body.len() == first.len() + 1 && matrix::counts_up(first);
     let square = &body[usize::from(has_numbered_columns)..];
@@ -134,6 +137,28 @@ fn layout(sample: &[Row], kind: Kind) -> Result<Layout> {
             body.len()
         ))),
     }
+}
+
+/// The cells that are labels if the row is an edge.
+fn ends(row: &Row) -> [&[u8]; 2] {
+    [row.cell(0), row.cell(1)]
+}
+
+/// Text among numbers that is more likely a matrix entry gone wrong, like `n/a`, than a label.
+fn damaged_entry(rows: &[Row]) -> Option<(&Row, &[u8])> {
+    let cells = rows
+        .iter()
+        .flat_map(|row| ends(row).map(|cell| (row, cell)));
+    let (numbers, words): (Vec<_>, Vec<_>) = cells.partition(|(_, cell)| is_number(cell));
+    let are_labels = numbers.is_empty()
+        || words.len() > 1
+            && numbers
+                .iter()
+                .all(|(_, cell)| numbers::whole(cell).is_some())
+            && words
+                .iter()
+                .all(|(_, cell)| cell.first().is_some_and(u8::is_ascii_alphabetic));
+    words.first().copied().filter(|_| !are_labels)
 }
 
 /// A cell as a label. `3` and `3.0` are one label, and so are the two encodings of an accent.

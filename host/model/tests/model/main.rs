@@ -1,0 +1,64 @@
+//! Tests of the models and their files, in one binary.
+
+mod atomic;
+mod conventions;
+mod messy;
+mod models;
+mod refusals;
+mod round_trips;
+mod samples;
+mod solutions;
+mod tables;
+
+use lqa_model::{Loaded, Model, ReadError, ReadOptions};
+
+/// Options from words such as `biqmac`, `qubo`, `max`, `edges` or an instance's number.
+fn options(words: &str) -> ReadOptions {
+    let mut options = ReadOptions::default();
+    for word in words.split_whitespace() {
+        options.format = word.parse().ok().or(options.format);
+        options.kind = word.parse().ok().or(options.kind);
+        options.sense = word.parse().ok().or(options.sense);
+        options.layout = word.parse().ok().or(options.layout);
+        options.instance = word.parse().ok().or(options.instance);
+    }
+    options
+}
+
+fn try_read(content: impl AsRef<[u8]>, words: &str) -> Result<Loaded, ReadError> {
+    lqa_model::read(content.as_ref(), "input", &options(words))
+}
+
+#[track_caller]
+fn read(content: impl AsRef<[u8]>, words: &str) -> Loaded {
+    match try_read(&content, words) {
+        Ok(loaded) => loaded,
+        Err(error) => panic!("{error}\n{}", String::from_utf8_lossy(content.as_ref())),
+    }
+}
+
+#[track_caller]
+fn assert_refused(content: impl AsRef<[u8]>, words: &str, line: Option<u64>, cause: &str) {
+    let error = try_read(content, words).expect_err(cause);
+    assert!(
+        error.cause.contains(cause),
+        "expected `{cause}` in `{error}`"
+    );
+    assert_eq!(error.line, line, "{error}");
+    assert!(error.to_string().starts_with("input: "));
+}
+
+/// Every assignment of `len` spins. Bit `i` of an assignment's number is spin `i`.
+fn assignments(len: usize) -> impl Iterator<Item = Vec<i8>> {
+    (0..1 << len).map(move |bits| (0..len).map(|i| (bits >> i & 1) as i8 * 2 - 1).collect())
+}
+
+fn objectives(model: &Model) -> Vec<f64> {
+    assignments(model.len())
+        .map(|spins| model.objective(&spins))
+        .collect()
+}
+
+fn labels(model: &Model) -> Vec<String> {
+    model.labels().iter().map(ToString::to_string).collect()
+}

@@ -1,0 +1,225 @@
+//! Damaged and ambiguous files are refused, with the line and the cause.
+
+use lqa_model::Format;
+use lqa_model::limits::MAX_LINE_BYTES;
+
+use crate::samples::{self, BQM_JSON, QPLIB, gzip, npy};
+use crate::{assert_refused, try_read};
+
+const MTX: &str = "%%MatrixMarket matrix coordinate real general\n";
+
+#[test]
+fn ambiguous_content_names_the_flag_that_decides() {
+    assert_refused("2 2\n1 2 1\n2 2 1\n", "", Some(3), "--format biqmac");
+    assert_refused("2 1\n1 2 1\n", "qubo", None, "--format mqlib-qubo");
+    assert_refused("0 1 1\n1 2 1\n", "", None, "--kind");
+    assert_refused("0 1 1\n", "coo", None, "--kind");
+    assert_refused(format!("{MTX}2 2 1\n1 2 1\n"), "", None, "--kind");
+    assert_refused(npy("|u1", "1, 1", [1]), "", None, "--kind");
+    assert_refused(
+        "Dear reader\u{21} This is a letter.\n",
+        "",
+        None,
+        "--format",
+    );
+    assert_refused("2 1\n1 2 1,234\n", "", Some(2), "decimals or thousands");
+    assert_refused(
+        "3;2\n1;2;1,5\n2;3;2.000\n",
+        "",
+        Some(3),
+        "mix points and commas",
+    );
+}
+
+#[test]
+fn options_that_contradict_the_file() {
+    assert_refused(
+        "# vartype=SPIN\n0 1 1\n",
+        "qubo",
+        None,
+        "leave out --kind qubo",
+    );
+    assert_refused(
+        "p qubo 0 1 0 0\n",
+        "maxcut",
+        None,
+        "leave out --kind maxcut",
+    );
+    assert_refused("2 0\n", "2", None, "leave out --instance");
+    assert_refused("2 0\n", "rudy edges", None, "leave out --layout");
+    assert_refused("1\n2 0\n", "2", Some(1), "no instance 2");
+    assert_refused("1\n2 0\n", "0", Some(1), "counts from 1");
+    assert_refused(
+        "p qubo 0 2 0 1\n0 1 1\n",
+        "rudy",
+        Some(2),
+        "the header `n m`",
+    );
+    assert_refused("2 1\n1 2 1\n", "coo qubo", Some(1), "expected an entry");
+}
+
+#[test]
+fn a_file_cut_at_any_line_is_refused_if_it_has_counts() {
+    for sample in samples::all() {
+        if matches!(sample.format, Format::Coo | Format::Csv) {
+            continue;
+        }
+        let words = format!("{} {}", sample.needs, sample.format);
+        for (end, _) in sample.text.trim_end().match_indices('\n') {
+            let error = try_read(&sample.text[..=end], &words).expect_err(&sample.text[..end]);
+            assert!(error.line.is_some(), "{error}");
+        }
+    }
+}
+
+#[test]
+fn gzip_and_npy_cut_at_any_byte_are_refused() {
+    for whole in [gzip(b"2 1\n1 2 15\n"), npy("|u1", "2, 2", [0, 1, 1, 0])] {
+        assert!(try_read(&whole, "maxcut").is_ok());
+        for end in 0..whole.len() {
+            assert!(try_read(&whole[..end], "maxcut").is_err(), "{end} bytes");
+        }
+    }
+    let mut damaged = gzip(b"2 1\n1 2 15\n");
+    let checksum = damaged.len() - 8;
+    damaged[checksum] ^= 1;
+    assert_refused(damaged, "", Some(3), "gzip");
+}
+
+#[test]
+fn counts_that_disagree_with_the_header() {
+    assert_refused("3 2\n1 2 1\n", "", Some(2), "after 1 of the 2 entries");
+    assert_refused("3 1\n1 2 1\n2 3 1\n", "", Some(3), "count of entries is 1");
+    assert_refused("3 2\n1 2\n2 3 1\n", "", Some(2), "found `1 2`");
+    assert_refused("p qubo 0 2 2 0\n0 0 1\n0 1 1\n", "", Some(1), "has 1 and 1");
+    assert_refused(
+        "p edge 3 1\ne 1 2\ne 2 3\n",
+        "",
+        Some(3),
+        "more edges than the 1",
+    );
+    assert_refused(
+        "2\n2 1\n1 2 1\n2 2 1\n2 0\n",
+        "",
+        Some(4),
+        "the header `n m`",
+    );
+    assert_refused(
+        QPLIB.replace("\n3\n", "\n2\n"),
+        "",
+        Some(8),
+        "is the count before it right",
+    );
+    assert_refused(
+        BQM_JSON.replace("[4, -5]", "[4]"),
+        "",
+        None,
+        "num_interactions is 2",
+    );
+    assert_refused(
+        BQM_JSON.replace(", -1]", "]"),
+        "",
+        None,
+        "linear_biases is 2",
+    );
+    assert_refused(npy("|u1", "1, 1", [1, 2]), "qubo", None, "more data");
+}
+
+#[test]
+fn indices_out_of_range() {
+    assert_refused("2 1\n0 1 1\n", "", Some(2), "numbered 1 to 2");
+    assert_refused("2 1\n1 3 1\n", "", Some(2), "`3` is out of range");
+    assert_refused("2 1\n1 4294967298 1\n", "", Some(2), "out of range");
+    assert_refused("2 1\n1 1.5 1\n", "", Some(2), "`1.5`");
+    assert_refused("p qubo 0 2 0 1\n1 2 1\n", "", Some(2), "numbered 0 to 1");
+    assert_refused("p edge 2 1\ne 1 -2\n", "", Some(2), "out of range");
+    assert_refused("0 -1 1\n", "coo qubo", Some(1), "label `-1`");
+    assert_refused(BQM_JSON.replace("[0, 2]", "[0, 3]"), "", None, "position 3");
+    assert_refused(BQM_JSON.replace("[0, 2]", "[0, 1]"), "", None, "to itself");
+    assert_refused(
+        BQM_JSON.replace("7,", "\"x\","),
+        "",
+        None,
+        "two variables have the label `x`",
+    );
+}
+
+#[test]
+fn nan_and_infinity_in_every_format() {
+    for sample in samples::all() {
+        let Some(place) = sample.text.find("1.5").or(sample.text.find("2.5")) else {
+            continue;
+        };
+        let line = sample.text[..place].matches('\n').count() as u64 + 1;
+        for bad in ["NaN", "inf", "1e999", "1.5x"] {
+            let text = format!(
+                "{}{bad}{}",
+                &sample.text[..place],
+                &sample.text[place + 3..]
+            );
+            let error = try_read(&text, sample.needs).expect_err(&text);
+            assert_eq!(error.line, Some(line), "{error}");
+        }
+    }
+    assert_refused(
+        npy("<f8", "1, 1", f64::NAN.to_le_bytes()),
+        "qubo",
+        None,
+        "[0, 0] is not a finite",
+    );
+    assert_refused("3 2\n1 2 1e308\n2 3 1e308\n", "", None, "scale them down");
+}
+
+#[test]
+fn absurd_headers_are_refused_before_anything_is_allocated() {
+    let huge = "1000000000000";
+    for (text, line) in [
+        (format!("{huge} 1\n1 2 1\n"), 1),
+        (format!("2 {huge}\n1 2 1\n"), 1),
+        (format!("{huge}{huge} 0\n"), 1),
+        (format!("{huge}\n2 1\n1 2 1\n"), 1),
+        (format!("p qubo 0 {huge} 0 0\n"), 1),
+        (format!("p edge {huge} 0\n"), 1),
+        (format!("{MTX}{huge} {huge} 0\n"), 2),
+        (QPLIB.replace("3 #", &format!("{huge} #")), 4),
+    ] {
+        assert_refused(text, "", Some(line), "more than the limit");
+    }
+    assert_refused(
+        npy("<f8", &format!("{huge}, {huge}"), []),
+        "qubo",
+        None,
+        "limit",
+    );
+}
+
+#[test]
+fn an_endless_line_is_refused_at_the_limit() {
+    let text = format!("2 1\n{}", "1".repeat(MAX_LINE_BYTES + 1));
+    assert_refused(text, "rudy", Some(2), "longer than the limit");
+}
+
+#[test]
+fn content_that_is_no_such_problem() {
+    assert_refused(" \n", "", None, "empty");
+    assert_refused(b"PK\x03\x04rest", "", None, "zip archive");
+    assert_refused(b"\x7fELF\x02\x01\x01\0\0\0\0\0\0\0\0\0", "", None, "binary");
+    assert_refused(QPLIB.replace("QBN", "QBL"), "", Some(2), "has constraints");
+    assert_refused(format!("{MTX}2 3 0\n"), "qubo", Some(2), "must be square");
+    assert_refused(
+        MTX.replace("real", "complex") + "1 1 0\n",
+        "qubo",
+        Some(1),
+        "complex",
+    );
+    assert_refused(
+        format!("{MTX}2 2 2\n1 2 1\n2 1 3\n"),
+        "maxcut",
+        None,
+        "two weights",
+    );
+    assert_refused("2 2\n1 2 1\n2 1 1\n", "biqmac", None, "keep one triangle");
+    assert_refused("# vartype=INTEGER\n0 1 1\n", "", Some(1), "`integer`");
+    assert_refused(npy("|O", "1, 1", []), "qubo", None, "dtype `|O`");
+    assert_refused(npy("|u1", "2,", [1, 2]), "qubo", None, "square");
+}
