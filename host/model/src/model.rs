@@ -234,7 +234,7 @@ impl Model {
     pub fn objective(&self, spins: &[i8]) -> f64 {
         assert_eq!(spins.len(), self.len(), "one spin for each variable");
         match self.kind {
-            Kind::Qubo => self.total(spins, |s| (s + 1) >> 1, |s, t| ((s & t) + 1) >> 1),
+            Kind::Qubo => self.total(spins, |s| (s > 0).into(), |s, t| (s.min(t) > 0).into()),
             Kind::Ising => self.total(spins, |s| s, |s, t| s * t),
             Kind::MaxCut => self.total(spins, |_| 0, |s, t| (s != t).into()),
         }

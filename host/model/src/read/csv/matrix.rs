@@ -37,9 +37,10 @@ pub(super) fn has_row_labels(sample: &[Row]) -> bool {
             && (corner == 0 || !is_number(header.cell(0)))
             && rows.iter().all(|row| row.cells().skip(1).all(is_number))
     };
-    // One row under three cells, as in `a,1,5` and `1,2,5`, is too short to be a matrix.
-    let is_whole = header.len() > 3 || rows.len() + corner == header.len();
-    corner == 1 && header.cell(0).is_empty() || corner <= 1 && is_whole && repeats_names()
+    // A narrow table such as `a,1,2` over `1,2,5` is an edge list that repeats labels by chance.
+    let is_no_edge_list =
+        header.len() > 3 || rows.len() + corner == header.len() && !header.cells().any(is_number);
+    corner == 1 && header.cell(0).is_empty() || corner <= 1 && is_no_edge_list && repeats_names()
 }
 
 /// Whether a small square of numbers is an ordinary matrix for this kind of problem.
