@@ -1,6 +1,6 @@
 //! Dense matrices, with or without labels above the columns and before the rows.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use super::rows::Row;
 use super::{Table, label};
@@ -34,6 +34,7 @@ pub(super) fn has_row_labels(sample: &[Row]) -> bool {
         rows.iter()
             .enumerate()
             .all(|(k, row)| row.cell(0) == header.cell(k + corner))
+            && header.cells().collect::<HashSet<_>>().len() == header.len()
             && (corner == 0 || !is_number(header.cell(0)))
             && rows.iter().all(|row| row.cells().skip(1).all(is_number))
     };
