@@ -128,8 +128,9 @@ package lqa_regs_pkg;
   } shape_t;
 
   typedef struct packed {
-    logic [15:0] reserved_48;
-    logic [7:0] memory_shift;
+    logic [7:0] reserved_56;
+    logic [7:0] trail_shift;
+    logic [7:0] load_shift;
     logic [7:0] z_bits;
     logic [31:0] steps;
   } stages_t;
@@ -150,9 +151,10 @@ package lqa_regs_pkg;
   } terms_t;
 
   typedef struct packed {
+    logic [31:0] trail;
     logic [31:0] memory;
-    logic [15:0] v;
-    logic [15:0] w;
+    logic [31:0] v;
+    logic [31:0] w;
   } state_t;
 
   // Whether the register at `address` exists.

@@ -272,15 +272,21 @@ pub mod stages {
         shift: 0,
         bits: 8,
     };
-    /// 0 to 15.
-    pub const MEMORY_SHIFT: super::Field = super::Field {
+    /// 1 to 15.
+    pub const LOAD_SHIFT: super::Field = super::Field {
         word: 1,
         shift: 8,
         bits: 8,
     };
+    /// 1 to 15.
+    pub const TRAIL_SHIFT: super::Field = super::Field {
+        word: 1,
+        shift: 16,
+        bits: 8,
+    };
 }
 
-/// Segment variant × `STAGE_COUNT` + stage starts with six ramps of 8 bytes: coupling, diagonal, transverse, feedback, momentum, sharpness.
+/// Segment variant × `STAGE_COUNT` + stage is eight ramps of 8 bytes: coupling, diagonal, transverse, feedback, momentum, sharpness, lookahead, reinforcement.
 pub const RAMPS: u32 = 0x5000;
 /// The contents of [`RAMPS`].
 pub mod ramps {
@@ -334,7 +340,7 @@ pub mod terms {
     };
 }
 
-/// Each spin's state at the end of the last replica.
+/// Each spin's state at the end of the last replica: the bytes of `lqa_core::Spin`.
 pub const STATE: u32 = 0x400000;
 /// The contents of [`STATE`].
 pub mod state {
@@ -342,17 +348,23 @@ pub mod state {
     pub const W: super::Field = super::Field {
         word: 0,
         shift: 0,
-        bits: 16,
+        bits: 32,
     };
     /// Signed, Q2.13.
     pub const V: super::Field = super::Field {
-        word: 0,
-        shift: 16,
-        bits: 16,
+        word: 1,
+        shift: 0,
+        bits: 32,
     };
     /// The running mean of w², Q0.31.
     pub const MEMORY: super::Field = super::Field {
-        word: 1,
+        word: 2,
+        shift: 0,
+        bits: 32,
+    };
+    /// The running mean of w: signed, Q1.14.
+    pub const TRAIL: super::Field = super::Field {
+        word: 3,
         shift: 0,
         bits: 32,
     };

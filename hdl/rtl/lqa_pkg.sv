@@ -1,0 +1,49 @@
+// Types that the accelerator's modules share.
+
+package lqa_pkg;
+  import lqa_regs_pkg::*;
+
+  // z is odd, so memories hold (z - 1) / 2 in two's complement.
+  typedef logic [MaxZBits-1:0] half_z_t;
+
+  // A window starts on a multiple of its size, and only the couplings may exceed 1 MiB.
+  localparam int unsigned WindowBits = 20;
+  localparam int unsigned OffsetBits = AddressBits - 3;
+
+  typedef logic [NumWindows-1:0][31:0] window_sizes_t;
+
+  // One accepted access to a window. Read data is due in the next cycle.
+  typedef struct packed {
+    logic                  write;
+    logic [OffsetBits-1:0] word;
+    logic [31:0]           data;
+  } access_t;
+
+  // What the array does in one cycle. A pass takes the triangle column by column. A column's
+  // first slot, its head, takes the diagonal tile and writes out the column before it.
+  typedef struct packed {
+    logic       valid;
+    logic       head;
+    logic       last_row;  // the row block may hold fewer spins than lanes
+    logic [3:0] planes;    // which planes of the group z has; none in a slot without a tile
+    logic       write;     // adds to a block of fields
+    logic       clear;     // ... having first zeroed it
+    logic [2:0] shift;     // ... or doubled it this many times
+    logic       finish;    // ... and so completes it
+    logic       last;      // the product's last slot
+  } slot_t;
+
+  // Bits of an index that counts up to `count` - 1; never zero.
+  function automatic int unsigned index_bits(int unsigned count);
+    return count > 1 ? $clog2(count) : 1;
+  endfunction
+
+  // All ones if `value` needs more than `bits` bits.
+  function automatic logic [31:0] saturate(logic [31:0] value, int unsigned bits);
+    return value >> bits == 0 ? value : '1;
+  endfunction
+
+  function automatic logic from_one_to(logic [31:0] value, int unsigned most);
+    return value != 0 && value <= most;
+  endfunction
+endpackage

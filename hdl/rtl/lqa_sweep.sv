@@ -1,0 +1,112 @@
+// Takes every spin through the update lanes, block by block as the array completes its fields.
+// It owns the memories of terms and state. Blocks come at least Lanes / UpdateLanes cycles apart.
+
+module lqa_sweep
+  import lqa_pkg::*;
+  import lqa_regs_pkg::*;
+  import lqa_rule_pkg::*;
+#(
+    parameter  int unsigned Lanes       = 4,
+    parameter  int unsigned UpdateLanes = 1,
+    parameter  int unsigned MaxSpins    = 64,
+    localparam int unsigned Depth       = MaxSpins / UpdateLanes,
+    localparam int unsigned GroupBits   = index_bits(Depth)
+) (
+    input  logic                   clk_i,
+    input  logic                   stop_i,
+    input  logic [GroupBits-1:0]   last_group_i,
+    input  step_t                  step_i,
+    input  logic                   noise_valid_i,
+    input  word_t                  noise_i[UpdateLanes],
+    input  logic                   finish_i,
+    input  logic [Lanes-1:0][31:0] fields_i,
+    // The spins as they enter the lanes.
+    output logic                   valid_o,
+    output logic [GroupBits-1:0]   group_o,
+    output logic [         31:0]   fields_o[UpdateLanes],
+    output logic [         31:0]   biases_o[UpdateLanes],
+    output spin_t                  states_o[UpdateLanes],
+    // And as they leave.
+    output logic                   z_write_o,
+    output logic [GroupBits-1:0]   z_group_o,
+    output half_z_t                z_o[UpdateLanes],
+    output logic                   block_done_o,
+    output logic                   done_o,
+    // The bus, while stopped.
+    input  access_t                access_i,
+    input  logic                   select_shape_i,
+    input  logic                   select_terms_i,
+    input  logic                   select_state_i,
+    output logic [         31:0]   shape_rdata_o,
+    output logic [         31:0]   terms_rdata_o,
+    output logic [         31:0]   state_rdata_o
+);
+  localparam int unsigned Groups = Lanes / UpdateLanes;
+
+  function automatic logic ends_block(logic [GroupBits-1:0] group);
+    return 32'(group) % Groups == Groups - 1;
+  endfunction
+
+  logic [Groups-1:0][UpdateLanes-1:0][31:0] block_q;
+  logic holding_q, feeding, enable;
+  logic [GroupBits-1:0] feed_group_q;
+  // Entry n is the group that entered the lanes n cycles ago.
+  logic [LevelLatency:0] valid_q;
+  logic [LevelLatency:0][GroupBits-1:0] groups_q;
+  logic [$clog2(4*UpdateLanes)-1:0] bus_word_q;
+
+  assign feeding = holding_q || noise_valid_i;
+  assign enable = valid_q != '0;
+
+  always_ff @(posedge clk_i) begin
+    if (finish_i) block_q <= fields_i;
+    holding_q <= finish_i || (holding_q && !ends_block(feed_group_q));
+    if (feeding) begin
+      feed_group_q <= feed_group_q == last_group_i ? '0 : feed_group_q + 1'b1;
+      for (int u = 0; u < UpdateLanes; u++) fields_o[u] <= block_q[32'(feed_group_q)%Groups][u];
+    end
+    valid_q <= {valid_q[LevelLatency-1:0], feeding};
+    groups_q <= {groups_q[LevelLatency-1:0], feed_group_q};
+    bus_word_q <= $bits(bus_word_q)'(access_i.word);
+    if (stop_i) {holding_q, feed_group_q, valid_q} <= '0;
+  end
+
+  terms_t [UpdateLanes-1:0] terms;
+  spin_t [UpdateLanes-1:0] states, new_states;
+  logic [3:0][31:0] state_words;
+
+  lqa_window_ram #(.Words(2 * UpdateLanes), .Depth(Depth)) u_terms (
+      .clk_i, .access_i, .select_i(select_terms_i), .rdata_o(terms_rdata_o),
+      .read_i(feeding), .raddr_i(feed_group_q), .row_o(terms)
+  );
+  lqa_ram #(.Width($bits(spin_t) * UpdateLanes), .Depth(Depth)) u_state (
+      .clk_i, .write_i(valid_q[StateLatency] && step_i.sweep != Measure),
+      .waddr_i(groups_q[StateLatency]), .wdata_i(new_states), .read_i(feeding || select_state_i),
+      .raddr_i(select_state_i ? GroupBits'(32'(access_i.word) / (4 * UpdateLanes)) : feed_group_q),
+      .rdata_o(states)
+  );
+  // Each lane has its own copy of the tables. This one is for the bus to read.
+  lqa_ram #(.Width(32), .Depth(16)) u_shape (
+      .clk_i, .write_i(select_shape_i && access_i.write), .waddr_i(access_i.word[3:0]),
+      .wdata_i(access_i.data), .read_i(select_shape_i), .raddr_i(access_i.word[3:0]),
+      .rdata_o(shape_rdata_o)
+  );
+
+  assign state_words = widen(states[32'(bus_word_q)/4]);
+  assign state_rdata_o = state_words[bus_word_q[1:0]];
+
+  for (genvar u = 0; u < UpdateLanes; u++) begin : gen_lane
+    lqa_update_lane u_lane (
+        .clk_i, .enable_i(enable), .step_i, .select_shape_i, .access_i, .field_i(fields_o[u]),
+        .terms_i(terms[u]), .state_i(states[u]), .noise_i(noise_i[u]), .state_o(new_states[u]),
+        .z_o(z_o[u])
+    );
+    assign biases_o[u] = terms[u].bias;
+    assign states_o[u] = states[u];
+  end
+
+  assign {valid_o, group_o} = {valid_q[0], groups_q[0]};
+  assign {z_write_o, z_group_o} = {valid_q[LevelLatency], groups_q[LevelLatency]};
+  assign block_done_o = z_write_o && ends_block(z_group_o);
+  assign done_o = z_write_o && z_group_o == last_group_i;
+endmodule
