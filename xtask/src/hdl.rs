@@ -7,10 +7,19 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
 
-use crate::paths;
+use crate::process::{Run, cargo, minutes};
+use crate::{paths, tools};
 
 const DESCRIPTION: &str = "hdl/registers.toml";
+const FUSESOC_CORE: &str = "hdl/lqa.core";
 const FILE_LIST: &str = "hdl/rtl/files.f";
+
+/// Between them, these builds take every branch of every generate block.
+const LINTED_BUILDS: [&str; 3] = [
+    "--top-module lqa_core",
+    "--top-module lqa_axi",
+    "--top-module lqa_axi -GLanes=32 -GZPlanes=2 -GUpdateLanes=8 -GUnbanked=1 -GDataBits=32",
+];
 
 /// The arguments of the subcommand.
 #[derive(clap::Args)]
@@ -25,6 +34,10 @@ enum Chore {
     Generate,
     /// Check the generated files for drift, and lint the RTL
     Lint,
+    /// Run the RTL in lockstep with the core, and with planted faults
+    Lockstep,
+    /// Run the AXI ports against cocotbext-axi
+    Buses,
 }
 
 /// Runs the subcommand.
@@ -32,6 +45,8 @@ pub fn run(args: Args) -> Result<()> {
     match args.chore {
         Chore::Generate => generate(),
         Chore::Lint => lint(),
+        Chore::Lockstep => lockstep(),
+        Chore::Buses => buses(),
     }
 }
 
@@ -66,15 +81,54 @@ fn check_drift() -> Result<()> {
             "{path} differs from {DESCRIPTION}: run `cargo xtask hdl generate`"
         );
     }
+    let core = paths::read(&paths::root().join(FUSESOC_CORE))?;
+    let listed = core
+        .lines()
+        .filter_map(|line| line.trim().strip_prefix("- rtl/"));
+    ensure!(
+        listed.eq(paths::read(&paths::root().join(FILE_LIST))?.lines()),
+        "{FUSESOC_CORE} and {FILE_LIST} list different files"
+    );
     Ok(())
 }
 
-/// A step of `cargo xtask test`.
+/// Checks the generated files, and lints the RTL and its tests.
 pub fn lint() -> Result<()> {
-    check_drift()
+    check_drift()?;
+    for build in LINTED_BUILDS {
+        (tools::verilator()?.args(["--lint-only", "-Wall", "-F", FILE_LIST]))
+            .args(build.split(' '))
+            .run(minutes(5))?;
+    }
+    cargo("clippy --locked -p lqa-rtl --all-targets --features verilator -- -D warnings")
+        .run(minutes(15))
 }
 
-/// A step of `cargo xtask test`.
+fn lockstep() -> Result<()> {
+    tools::verilator()?;
+    cargo("test --locked -p lqa-rtl --features verilator --test lockstep").run(minutes(30))
+}
+
+fn buses() -> Result<()> {
+    tools::verilator()?;
+    let root = tools::package("verilator")?;
+    // cocotb finds Verilator on PATH. Python is the bottleneck, so the C++ is left unoptimised.
+    let mut path = root.join("bin:").into_os_string();
+    path.push(tools::path()?);
+    (tools::command("python")?
+        .env("VERILATOR_ROOT", root)
+        .env("PATH", path))
+    .env(
+        "MAKEFLAGS",
+        "CFG_CXXFLAGS_PCH_I=-include OPT_FAST=-O0 OPT_GLOBAL=-O0",
+    )
+    .arg("hdl/tb/test_axi.py")
+    .arg(paths::output("hdl-buses")?)
+    .run(minutes(15))
+}
+
+/// Runs both benches.
 pub fn test() -> Result<()> {
-    anyhow::bail!("not written yet")
+    lockstep()?;
+    buses()
 }

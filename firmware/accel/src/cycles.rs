@@ -1,0 +1,89 @@
+//! How many clock cycles the accelerator takes. The RTL's tests hold these to be exact.
+
+use lqa_core::Schedule;
+
+/// Cycles to check a command and start it.
+const START: u64 = 2;
+/// Cycles from a tile's slot to the sum of its fields.
+const ARRAY_LATENCY: u64 = 6;
+/// Cycles that it takes, once a block's spins have entered the update lanes, to use their new z.
+const UPDATE_LATENCY: u64 = 16;
+/// Cycles from a replica's start until its first noise enters the update lanes, less one.
+const NOISE_LATENCY: u64 = 16;
+/// Cycles to find the first replica's variant.
+const DIVISION: u64 = 32;
+
+/// One build of the accelerator, loaded with a problem of one size.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Timing {
+    blocks: u64,
+    coupling_bits: u64,
+    z_planes: u64,
+    /// Cycles in which the update lanes take one block.
+    pace: u64,
+}
+
+impl Timing {
+    /// From the fields of `GEOMETRY`, and the values of `SPINS` and `COUPLING_BITS`.
+    pub fn new(
+        lanes: u32,
+        z_planes: u32,
+        update_lanes: u32,
+        spins: u32,
+        coupling_bits: u8,
+    ) -> Self {
+        Self {
+            blocks: spins.div_ceil(lanes.max(1)).max(1).into(),
+            coupling_bits: coupling_bits.into(),
+            z_planes: z_planes.max(1).into(),
+            pace: (lanes / update_lanes.max(1)).into(),
+        }
+    }
+
+    /// One `MULTIPLY` of the whole triangle.
+    pub fn multiply(&self, z_bits: u8) -> u64 {
+        self.slots(z_bits).saturating_add(START + ARRAY_LATENCY)
+    }
+
+    /// One step of the engine.
+    pub fn step(&self, z_bits: u8) -> u64 {
+        // The last columns are shorter than the time that the lanes need for a block.
+        let short = self.pace.min(self.blocks) - self.pace.min(1);
+        let waits = short * self.pace - short * (short + 1) / 2;
+        // The next product's first column hides some or all of the last block's update.
+        let latency = ARRAY_LATENCY + self.pace + UPDATE_LATENCY;
+        let gap = latency.saturating_sub(self.blocks).max(1);
+        self.slots(z_bits).saturating_add(waits + gap)
+    }
+
+    /// One replica that stops after at most `step_limit` steps: its start, steps and energy.
+    pub fn replica(&self, schedule: &Schedule, step_limit: u32) -> u64 {
+        let initialise = NOISE_LATENCY + self.blocks * self.pace + UPDATE_LATENCY;
+        let latency = ARRAY_LATENCY + self.pace + UPDATE_LATENCY;
+        // No product follows the measurement, so it ends as soon as its last block has left.
+        let measure = self.step(1) - (self.blocks + 1).saturating_sub(latency);
+        let mut left = step_limit;
+        schedule
+            .stages()
+            .iter()
+            .fold(initialise.saturating_add(measure), |cycles, stage| {
+                let steps = stage.steps.min(left);
+                left -= steps;
+                cycles.saturating_add(self.step(stage.z_bits).saturating_mul(steps.into()))
+            })
+    }
+
+    /// One `ANNEAL`: what `CYCLES_LOW` and `CYCLES_HIGH` read after it.
+    pub fn anneal(&self, schedule: &Schedule, step_limit: u32, replicas: u32) -> u64 {
+        let replica = self.replica(schedule, step_limit);
+        replica
+            .saturating_mul(replicas.into())
+            .saturating_add(START + DIVISION)
+    }
+
+    /// A pass for each plane of J and group of planes of z, with a slot for each tile and one more.
+    fn slots(&self, z_bits: u8) -> u64 {
+        let passes = self.coupling_bits * u64::from(z_bits).div_ceil(self.z_planes);
+        passes.saturating_mul(self.blocks * (self.blocks + 1) / 2 + 1)
+    }
+}
