@@ -95,6 +95,20 @@ pub struct Coefficients<T> {
     pub reinforcement: T,
 }
 
+impl Coefficients<u32> {
+    /// The fraction bits of each coefficient.
+    pub const FRACTION_BITS: Self = Self {
+        coupling: 15,
+        diagonal: 13,
+        transverse: 13,
+        feedback: 13,
+        momentum: 15,
+        sharpness: 12,
+        lookahead: 12,
+        reinforcement: 14,
+    };
+}
+
 impl<T> Coefficients<T> {
     /// From the coefficients in the order of their declaration.
     pub fn from_array(values: [T; 8]) -> Self {

@@ -57,8 +57,10 @@ impl Terms {
     ///
     /// The linear term couples to a spin held at the top level, so that the force has the sign
     /// of the true local field once every z is saturated. The result saturates.
+    ///
+    /// `z_bits` is from 1 to [`MAX_Z_BITS`](crate::MAX_Z_BITS).
     #[inline]
-    pub(crate) fn drive(self, field: i32, z_bits: u8) -> i32 {
+    pub fn drive(self, field: i32, z_bits: u8) -> i32 {
         let total = field.wrapping_add(self.bias.wrapping_mul(top_level(z_bits)));
         let product = i64::from(total) * i64::from(self.mantissa);
         saturate_i32(round_shift(

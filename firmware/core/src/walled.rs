@@ -118,7 +118,10 @@ impl Walled {
         }
     }
 
-    pub(crate) fn emit(&self, replica: u32, steps_done: u32, state: &[Spin], z: &mut [i16]) -> u8 {
+    /// Writes the levels of z for the step after `steps_done`, and returns their width.
+    ///
+    /// The schedule must be valid, as that of a [`Job`](crate::Job) is.
+    pub fn emit(&self, replica: u32, steps_done: u32, state: &[Spin], z: &mut [i16]) -> u8 {
         let Some((stage, coefficients)) = self.schedule.at(replica, steps_done) else {
             z.fill(1);
             return 1;

@@ -1,0 +1,40 @@
+//! The spins along a run, for annealing curves.
+
+use crate::plan::{Kernel, Plan};
+use crate::{Isa, workers};
+use lqa_device::Job;
+use std::ops::Range;
+use std::sync::Arc;
+
+/// The replicas at one step.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct TracePoint {
+    /// The steps taken.
+    pub step: u32,
+    /// The signs of each replica, in replica order.
+    pub spins: Vec<Vec<i8>>,
+}
+
+/// Anneals `replicas` and samples them at up to `points` evenly spaced steps, ending with the last.
+pub fn trace(job: &Job, replicas: Range<u32>, points: u32) -> Vec<TracePoint> {
+    let plan = Plan::new(Arc::new(job.clone()), Isa::best(), Kernel::for_job(job));
+    let points = u64::from(points.min(job.steps()));
+    let mut trace: Vec<_> = (1..=points)
+        .map(|point| TracePoint {
+            step: (u64::from(job.steps()) * point / points) as u32,
+            spins: Vec::new(),
+        })
+        .collect();
+    for replicas in workers::batches(replicas, plan.batch_size()) {
+        let mut batch = plan.batch(replicas.clone());
+        let mut done = 0;
+        for point in &mut trace {
+            batch.advance(point.step - done);
+            done = point.step;
+            let signs = |member| batch.state(member).iter().map(|spin| spin.sign()).collect();
+            point.spins.extend((0..replicas.len()).map(signs));
+        }
+    }
+    trace
+}
