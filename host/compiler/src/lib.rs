@@ -1,0 +1,91 @@
+//! Turns an Ising problem into a job: scale, widths, gains and schedule.
+//!
+//! All of lqa's floating point that reaches a job is here. It runs on one thread, in a fixed
+//! order, with only IEEE operations and `libm`, so a problem gives the same job on every machine.
+//!
+//! This crate is a part of `lqa`, which is the stable way to use it.
+
+mod gain;
+mod paper;
+mod presets;
+mod profile;
+mod quantise;
+mod settings;
+mod spectrum;
+mod statistics;
+mod track;
+mod walled;
+
+pub use settings::{Preset, Settings};
+pub use track::Track;
+
+use lqa_core::{JobError, Program};
+use lqa_device::Job;
+use lqa_model::Ising;
+use statistics::Statistics;
+use std::sync::Arc;
+
+/// A job, and how it relates to the problem that it came from.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Compiled {
+    /// The job.
+    pub job: Arc<Job>,
+    /// What the user should know, such as terms lost to rounding.
+    pub warnings: Vec<String>,
+    /// Whether the job's energy is the problem's times [`Self::scale`], with nothing rounded.
+    pub exact: bool,
+    /// The job's integers stand for the problem's coefficients times this.
+    pub scale: f64,
+    /// The number of replicas to run if the user names none. It depends on the problem alone.
+    pub default_replicas: u32,
+}
+
+/// Why no job could be made.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum CompileError {
+    /// A setting is out of range, or does not apply.
+    #[error("--{flag} {cause}")]
+    Setting {
+        /// The setting's flag, without its dashes.
+        flag: &'static str,
+        /// What is wrong with it, and what to do.
+        cause: String,
+    },
+    /// A coefficient overflowed on the way to Ising form.
+    #[error("the coefficients are too large to add up in f64; divide them all by one factor")]
+    Overflow,
+    /// The core refused the job.
+    #[error("the job is not valid: {0}")]
+    Job(#[from] JobError),
+}
+
+/// Compiles `problem`.
+pub fn compile(problem: &Ising, settings: &Settings) -> Result<Compiled, CompileError> {
+    settings.validate(problem.len())?;
+    let quantised = quantise::quantise(problem, settings.coupling_bits, settings.widest_z())?;
+    let statistics = Statistics::of(&quantised);
+    let (rule, mut terms) = match settings.preset {
+        Preset::Auto | Preset::Long => walled::compile(&quantised, &statistics, settings)?,
+        Preset::PaperAdam | Preset::PaperMomentum => paper::compile(&quantised, settings),
+    };
+    for (terms, &spin) in terms.iter_mut().zip(settings.start.iter().flatten()) {
+        terms.start = spin * WARM_START_DEPTH;
+    }
+    let job = Job::new(
+        quantised.couplings,
+        terms,
+        Program::new(settings.seed, rule),
+    )?;
+    Ok(Compiled {
+        job: Arc::new(job),
+        warnings: quantised.warnings,
+        exact: quantised.exact,
+        scale: quantised.scale,
+        default_replicas: presets::default_replicas(&statistics, settings.preset),
+    })
+}
+
+/// How far toward its given value a warm-started spin begins, in 128ths.
+const WARM_START_DEPTH: i8 = 96;

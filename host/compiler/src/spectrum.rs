@@ -1,0 +1,151 @@
+//! The ends of the spectrum of diag(g)·J, by Lanczos' method.
+
+use lqa_device::Couplings;
+
+/// Enough for both ends to within about 0.5% on random matrices, which are the slow case.
+const ITERATIONS: usize = 24;
+
+/// The extreme eigenvalues. J has no diagonal, so they have opposite signs.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Spectrum {
+    /// |λmin|: the mode that grows first.
+    pub(crate) lowest: f64,
+    /// λmax: the mode that limits the step size.
+    pub(crate) highest: f64,
+}
+
+impl Spectrum {
+    /// The spectrum under the `gains`, which are not negative; `None` if there is no coupling.
+    pub(crate) fn of(couplings: &Couplings, gains: &[f64]) -> Option<Self> {
+        let (diagonal, beside) = tridiagonalise(couplings, gains);
+        let negated: Vec<_> = diagonal.iter().map(|value| -value).collect();
+        let spectrum = Self {
+            lowest: largest_eigenvalue(&negated, &beside),
+            highest: largest_eigenvalue(&diagonal, &beside),
+        };
+        (spectrum.lowest > 0.0 && spectrum.highest > 0.0).then_some(spectrum)
+    }
+}
+
+/// Projects the symmetric √g·J·√g, which has the same eigenvalues, on a Krylov space.
+fn tridiagonalise(couplings: &Couplings, gains: &[f64]) -> (Vec<f64>, Vec<f64>) {
+    let roots: Vec<_> = gains.iter().map(|gain| gain.sqrt()).collect();
+    let mut next: Vec<_> = (1..=gains.len() as u64).map(scattered).collect();
+    let mut current = vec![0.0; gains.len()];
+    let (mut diagonal, mut beside) = (Vec::new(), Vec::new());
+    let mut length = dot(&next, &next).sqrt();
+    for _ in 0..ITERATIONS.min(gains.len()) {
+        let previous = std::mem::replace(&mut current, next.iter().map(|x| x / length).collect());
+        let scaled: Vec<_> = current
+            .iter()
+            .zip(&roots)
+            .map(|(x, root)| (x * root) as f32)
+            .collect();
+        for (i, next) in next.iter_mut().enumerate() {
+            *next = roots[i] * f64::from(row_product(couplings, i, &scaled));
+        }
+        let size = dot(&next, &next).sqrt();
+        let along = dot(&next, &current);
+        for ((next, current), previous) in next.iter_mut().zip(&current).zip(previous) {
+            *next -= along * current + length * previous;
+        }
+        diagonal.push(along);
+        length = dot(&next, &next).sqrt();
+        // What is left is rounding error: the space has closed.
+        if length <= 1e-5 * size {
+            break;
+        }
+        beside.push(length);
+    }
+    (diagonal, beside)
+}
+
+/// A start vector with no structure that a problem could share.
+fn scattered(index: u64) -> f64 {
+    let mixed = index.wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    ((mixed ^ mixed >> 32).wrapping_mul(0xbf58_476d_1ce4_e5b9) as i64) as f64 / i64::MAX as f64
+}
+
+fn dot(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum()
+}
+
+fn row_product(couplings: &Couplings, i: usize, x: &[f32]) -> f32 {
+    let (columns, values) = couplings.row(i);
+    if values.len() + 1 == x.len() {
+        return full_product(&values[..i], &x[..i]) + full_product(&values[i..], &x[i + 1..]);
+    }
+    columns
+        .iter()
+        .zip(values)
+        .map(|(&j, &value)| f32::from(value) * x[j as usize])
+        .sum()
+}
+
+/// Sixteen partial sums, so that the compiler can vectorise without changing their order.
+fn full_product(values: &[i16], x: &[f32]) -> f32 {
+    let ((values, last_values), (x, last_x)) = (values.as_chunks::<16>(), x.as_chunks::<16>());
+    let mut sums = [0.0; 16];
+    for (values, x) in values.iter().zip(x) {
+        for k in 0..16 {
+            sums[k] += f32::from(values[k]) * x[k];
+        }
+    }
+    let last = last_values
+        .iter()
+        .zip(last_x)
+        .map(|(&value, x)| f32::from(value) * x);
+    sums.into_iter().chain(last).sum()
+}
+
+/// Bisects on whether x·I − T is positive definite. Gives 0 if no eigenvalue is above 0.
+fn largest_eigenvalue(diagonal: &[f64], beside: &[f64]) -> f64 {
+    let is_above_all = |x: f64| {
+        let mut pivot = 1.0;
+        diagonal
+            .iter()
+            .zip([0.0].iter().chain(beside))
+            .all(|(a, b)| {
+                pivot = x - a - b * b / pivot;
+                pivot > 0.0
+            })
+    };
+    let (mut low, mut high) = (
+        0.0,
+        2.0 * diagonal.iter().chain(beside).map(|x| x.abs()).sum::<f64>(),
+    );
+    for _ in 0..48 {
+        let middle = f64::midpoint(low, high);
+        if is_above_all(middle) {
+            high = middle
+        } else {
+            low = middle
+        }
+    }
+    low
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn spectrum(spins: u32, gain: f64, coupled: impl Fn(u32, u32) -> bool) -> Option<Spectrum> {
+        let all = (0..spins).flat_map(|i| (i + 1..spins).map(move |j| (i, j, 1)));
+        let pairs: Vec<_> = all.filter(|&(i, j, _)| coupled(i, j)).collect();
+        Spectrum::of(
+            &Couplings::from_pairs(spins as usize, pairs).unwrap(),
+            &vec![gain; spins as usize],
+        )
+    }
+
+    #[test]
+    fn graphs_with_known_spectra() {
+        let complete = spectrum(40, 0.5, |_, _| true).unwrap();
+        assert!((complete.lowest - 0.5).abs() < 1e-4 && (complete.highest - 19.5).abs() < 1e-4);
+        let star = spectrum(26, 1.0, |i, _| i == 0).unwrap();
+        assert!((star.lowest - 5.0).abs() < 1e-4 && (star.highest - 5.0).abs() < 1e-4);
+        let path = spectrum(500, 1.0, |i, j| j == i + 1).unwrap();
+        assert!((path.lowest - 2.0).abs() < 0.02 && (path.highest - 2.0).abs() < 0.02);
+        assert!(spectrum(5, 1.0, |_, _| false).is_none());
+    }
+}
