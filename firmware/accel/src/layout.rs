@@ -1,0 +1,159 @@
+//! Where couplings lie in the accelerator's memory. Nothing here touches a device, so a host can
+//! build the image for a board at the far end of a link.
+//!
+//! Spins come in blocks of `lanes`. Each pair of blocks on or below the diagonal has a tile, column
+//! by column, and each tile has a plane of `lanes`² bits for every bit of the couplings.
+
+use lqa_core::{JobError, Triangle, Width};
+
+use crate::registers::{ADDRESS_BITS, COUPLINGS, RESULTS, STATE};
+
+const MAX_COUPLING_MEMORY_BITS: u32 = ((1 << ADDRESS_BITS) - COUPLINGS) * 8;
+const MAX_SPINS: u32 = (RESULTS - STATE) / 16;
+
+/// The size of an accelerator's array and memories.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Geometry {
+    lane_shift: u8,
+    max_spins: u32,
+    max_tiles: u32,
+}
+
+impl Geometry {
+    /// From the registers of these names, unless no build could have such values.
+    pub const fn new(lanes: u32, max_spins: u32, max_tiles: u32) -> Option<Self> {
+        if !lanes.is_power_of_two() || lanes < 4 || lanes > 2048 {
+            return None;
+        }
+        let lane_shift = lanes.trailing_zeros() as u8;
+        let spins_fit = max_spins >= lanes && max_spins <= MAX_SPINS;
+        let tiles_fit = max_tiles > 0 && max_tiles <= MAX_COUPLING_MEMORY_BITS >> (2 * lane_shift);
+        if !spins_fit || !tiles_fit || max_spins & (lanes - 1) != 0 {
+            return None;
+        }
+        Some(Self {
+            lane_shift,
+            max_spins,
+            max_tiles,
+        })
+    }
+
+    /// The side of a tile.
+    pub const fn lanes(&self) -> u32 {
+        1 << self.lane_shift
+    }
+
+    /// The spins that the per-spin memories hold.
+    pub const fn max_spins(&self) -> u32 {
+        self.max_spins
+    }
+
+    /// The tile planes that the coupling memory holds.
+    pub const fn max_tiles(&self) -> u32 {
+        self.max_tiles
+    }
+
+    /// The most spins of a whole problem at this width.
+    pub fn capacity(&self, width: Width) -> u32 {
+        let sizes = (1..=self.max_spins >> self.lane_shift).map(|blocks| blocks << self.lane_shift);
+        let fitting = sizes.take_while(|&spins| self.layout(spins, width).is_some());
+        fitting.last().unwrap_or(0)
+    }
+
+    /// The layout of a whole problem, if it has a spin and fits.
+    pub fn layout(&self, spins: u32, width: Width) -> Option<Layout> {
+        self.split_layout(spins, 0, width)
+    }
+
+    /// The layout of a rectangle of a larger problem, if it fits: only the first `split` blocks
+    /// of spins are coupled to the rest. A `split` of 0 stands for the whole triangle.
+    pub fn split_layout(&self, spins: u32, split: u32, width: Width) -> Option<Layout> {
+        if spins > self.max_spins {
+            return None;
+        }
+        let layout = Layout {
+            lane_shift: self.lane_shift,
+            width,
+            spins,
+            split,
+        };
+        let planes = || layout.tiles().checked_mul(width.bits().into());
+        (split < layout.blocks() && planes()? <= self.max_tiles).then_some(layout)
+    }
+}
+
+/// The arrangement of one matrix, known to fit its accelerator.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Layout {
+    lane_shift: u8,
+    pub(crate) width: Width,
+    pub(crate) spins: u32,
+    pub(crate) split: u32,
+}
+
+impl Layout {
+    /// The 32-bit words of the memory image.
+    pub const fn words(&self) -> usize {
+        (self.planes() << (2 * self.lane_shift)).div_ceil(32) as usize
+    }
+
+    /// Enters Jᵢⱼ = `value`, for i > j, in an image that began as [`Self::words`] zeros.
+    pub fn set(&self, image: &mut [u32], i: u32, j: u32, value: i16) -> Result<(), JobError> {
+        let (row, column) = (i >> self.lane_shift, j >> self.lane_shift);
+        let has_tile = self.split == 0 || (column < self.split && self.split <= row);
+        if j >= i || i >= self.spins || !has_tile || !self.width.holds(value) {
+            return Err(JobError::Coupling);
+        }
+        if image.len() != self.words() {
+            return Err(JobError::BufferLength);
+        }
+        let tile = match self.split {
+            0 => column * self.blocks() - column * (column + 1) / 2 + row,
+            split => column * (self.blocks() - split) + (row - split),
+        };
+        let lane = (1 << self.lane_shift) - 1;
+        let within = (i & lane) << self.lane_shift | j & lane;
+        let (planes, code) = (u32::from(self.width.bits()), self.width.encode(value));
+        for plane in 0..planes {
+            let bit = (tile * planes + plane) << (2 * self.lane_shift) | within;
+            image[bit as usize / 32] |= u32::from(code >> plane & 1) << (bit % 32);
+        }
+        Ok(())
+    }
+
+    /// Fills `image`, of [`Self::words`] words, from a triangle of this layout's size.
+    pub fn pack(&self, triangle: &Triangle, image: &mut [u32]) -> Result<(), JobError> {
+        image.fill(0);
+        let mut values = triangle.values();
+        for i in 0..self.spins {
+            for j in 0..i {
+                self.set(image, i, j, values.next().ok_or(JobError::BufferLength)?)?;
+            }
+        }
+        values
+            .next()
+            .map_or(Ok(()), |_| Err(JobError::BufferLength))
+    }
+
+    /// Several times the cycles that any build needs for one product or one step. It is for
+    /// deadlines, not for predictions.
+    pub const fn cycle_limit(&self, z_bits: u8) -> u32 {
+        let pass = self.planes() + (self.blocks() + 8) * self.width.bits() as u32;
+        4 * (pass * (z_bits % 16) as u32 + self.spins + (1 << self.lane_shift) + 128)
+    }
+
+    pub(crate) const fn planes(&self) -> u32 {
+        self.tiles() * self.width.bits() as u32
+    }
+
+    const fn blocks(&self) -> u32 {
+        (self.spins + (1 << self.lane_shift) - 1) >> self.lane_shift
+    }
+
+    const fn tiles(&self) -> u32 {
+        match self.split {
+            0 => self.blocks() * (self.blocks() + 1) / 2,
+            split => split * (self.blocks() - split),
+        }
+    }
+}
