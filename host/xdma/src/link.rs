@@ -1,0 +1,270 @@
+//! The accelerator's bus over XDMA nodes: single words through the register node, windows by DMA.
+//!
+//! The kernel driver checks no bounds and reports no failed write, so this checks every offset,
+//! reads each setting back, and keeps the sum that the card must have made of the uploads.
+
+use std::io;
+
+use lqa_accel::registers::{self as reg, status};
+use lqa_accel::{Bus, upload_term};
+use lqa_device::DeviceError;
+
+use crate::failure::Failure;
+use crate::nodes::{Node, Nodes};
+
+/// The most bytes of one transfer. Large buffers can fail to be pinned.
+const CHUNK: usize = 256 << 10;
+const PAGE: usize = 4096;
+/// Transfers are whole words of a 128-bit bus: tiny ones have been seen to take cards down.
+pub(crate) const BUS_BYTES: usize = 16;
+/// A short count means that an error was swallowed. This many in one chunk are no accident.
+const MAX_SHORT_COUNTS: usize = 4;
+const ETIMEDOUT: i32 = 110;
+/// What older kernel drivers leak on a timeout.
+const ERESTARTSYS: i32 = 512;
+
+pub(crate) struct Link {
+    pub(crate) nodes: Box<dyn Nodes>,
+    /// A chunk, and room to start it on a page.
+    buffer: Vec<u8>,
+    /// What `UPLOAD_SUM` should read.
+    upload_sum: u32,
+    lost: bool,
+}
+
+impl Link {
+    pub(crate) fn new(nodes: Box<dyn Nodes>) -> Self {
+        Self {
+            nodes,
+            buffer: vec![0; CHUNK + PAGE],
+            upload_sum: 0,
+            lost: false,
+        }
+    }
+
+    /// Refuses an XDMA block that is absent or built for streams.
+    pub(crate) fn check_block(&mut self) -> Result<(), Failure> {
+        for channel in [0x0000, 0x1000] {
+            let id = self.read_word(Node::Control, channel)?;
+            let problem = match id {
+                u32::MAX => return Err(self.lose()),
+                _ if id >> 20 != 0x1fc => "is not the register node of an XDMA block",
+                _ if id & 1 << 15 != 0 => "shows an XDMA block built for AXI-Stream",
+                _ => continue,
+            };
+            let text = format!(
+                "{} {problem} (it reads {id:#010x}); lqa needs a memory-mapped one, as in hdl/cards",
+                self.path(Node::Control)
+            );
+            return Err(Failure::lasting(DeviceError::Unavailable, text));
+        }
+        Ok(())
+    }
+
+    /// Undoes what another program may have done to the DMA engines, and restarts the sum.
+    pub(crate) fn prepare_dma(&mut self) -> Result<(), Failure> {
+        for node in [Node::HostToCard, Node::CardToHost] {
+            if let Err(cause) = self.nodes.increment_addresses(node) {
+                let text = format!(
+                    "cannot set the address mode of {}: {cause}",
+                    self.path(node)
+                );
+                return Err(Failure::lasting(DeviceError::Unavailable, text));
+            }
+        }
+        self.upload_sum = 0;
+        self.write(reg::UPLOAD_SUM, 0)
+    }
+
+    /// Proves that the card accepted every word written since [`Self::prepare_dma`].
+    pub(crate) fn prove_upload(&mut self) -> Result<(), Failure> {
+        let (found, sent) = (self.read(reg::UPLOAD_SUM)?, self.upload_sum);
+        if found == sent {
+            return Ok(());
+        }
+        let text = format!(
+            "the upload through {} was damaged: the card's checksum is {found:#010x}, not {sent:#010x}",
+            self.path(Node::HostToCard)
+        );
+        Err(Failure::passing(DeviceError::Fault, text))
+    }
+
+    pub(crate) fn path(&self, node: Node) -> String {
+        format!("{}{}", self.nodes.prefix(), node.suffix())
+    }
+
+    fn lose(&mut self) -> Failure {
+        self.lost = true;
+        Failure::lasting(
+            DeviceError::Disconnected,
+            "the card is lost: its registers read all ones. Check its power and cooling, close \
+             all its nodes, then rescan the PCI bus or reboot",
+        )
+    }
+
+    /// Tells a lost card from a register that holds all ones, or from a transfer that failed.
+    fn check_presence(&mut self) -> Result<(), Failure> {
+        match self.read_word(Node::User, reg::ID)? {
+            u32::MAX => Err(self.lose()),
+            _ => Ok(()),
+        }
+    }
+
+    fn read_word(&mut self, node: Node, offset: u32) -> Result<u32, Failure> {
+        let mut bytes = [0; 4];
+        self.access(node, offset, |nodes| {
+            nodes.read_at(node, offset.into(), &mut bytes)
+        })?;
+        Ok(u32::from_le_bytes(bytes))
+    }
+
+    fn access(
+        &mut self,
+        node: Node,
+        offset: u32,
+        call: impl FnOnce(&mut dyn Nodes) -> io::Result<usize>,
+    ) -> Result<(), Failure> {
+        if self.lost {
+            return Err(self.lose());
+        }
+        let window = self.nodes.register_window();
+        if !offset.is_multiple_of(4) || (node == Node::User && u64::from(offset) + 4 > window) {
+            let text = format!(
+                "{} has {window} bytes of registers and none at {offset:#x}; enlarge the XDMA \
+                 block's AXI-Lite window",
+                self.path(node)
+            );
+            return Err(Failure::lasting(DeviceError::Unavailable, text));
+        }
+        let cause = match call(&mut *self.nodes) {
+            Ok(4) => return Ok(()),
+            Ok(count) => format!("{count} bytes moved, not 4"),
+            Err(cause) => cause.to_string(),
+        };
+        let text = format!(
+            "cannot reach register {offset:#x} of {}: {cause}",
+            self.path(node)
+        );
+        Err(Failure::lasting(DeviceError::Disconnected, text))
+    }
+
+    fn chunk(buffer: &mut [u8]) -> &mut [u8] {
+        let start = buffer.as_ptr().addr().wrapping_neg() % PAGE;
+        &mut buffer[start..start + CHUNK]
+    }
+
+    /// Moves the first `length` bytes of the chunk.
+    fn transfer(&mut self, node: Node, address: u32, length: usize) -> Result<(), Failure> {
+        if self.lost {
+            return Err(self.lose());
+        }
+        let mut done = 0;
+        let mut cause = io::Error::other("it keeps stopping short");
+        for _ in 0..=MAX_SHORT_COUNTS {
+            let rest = &mut Self::chunk(&mut self.buffer)[done..length];
+            let offset = u64::from(address) + done as u64;
+            let moved = match node {
+                Node::HostToCard => self.nodes.write_at(node, offset, rest),
+                _ => self.nodes.read_at(node, offset, rest),
+            };
+            match moved {
+                Ok(count) if done + count == length => return Ok(()),
+                Ok(count) => done += count,
+                Err(error) => {
+                    cause = error;
+                    break;
+                }
+            }
+        }
+        self.check_presence()?;
+        let what = format!(
+            "DMA of {length} bytes at {address:#x} through {}",
+            self.path(node)
+        );
+        Err(match cause.raw_os_error() {
+            Some(errno @ (ETIMEDOUT | ERESTARTSYS)) => {
+                let text = format!("{what} timed out (errno {errno})");
+                Failure::passing(DeviceError::Timeout, text)
+            }
+            _ => Failure::passing(DeviceError::Fault, format!("{what} failed: {cause}")),
+        })
+    }
+}
+
+impl Bus for Link {
+    type Error = Failure;
+
+    fn read(&mut self, address: u32) -> Result<u32, Failure> {
+        let word = self.read_word(Node::User, address)?;
+        if word == u32::MAX {
+            self.check_presence()?;
+        }
+        Ok(word)
+    }
+
+    fn write(&mut self, address: u32, word: u32) -> Result<(), Failure> {
+        self.access(Node::User, address, |nodes| {
+            nodes.write_at(Node::User, address.into(), &mut word.to_le_bytes())
+        })?;
+        // Reading back also makes sure that the posted write lands before any DMA that follows.
+        let (mask, expected) = match address {
+            reg::COMMAND => return Ok(()),
+            reg::STATUS => (status::BUSY | status::DONE, 0),
+            reg::ERROR | reg::UPLOAD_SUM => (u32::MAX, 0),
+            _ => (u32::MAX, word),
+        };
+        let found = self.read(address)?;
+        if found & mask == expected {
+            return Ok(());
+        }
+        let text = format!("register {address:#x} reads {found:#x} after a write of {word:#x}");
+        Err(Failure::passing(DeviceError::Fault, text))
+    }
+
+    /// The address must be a multiple of [`BUS_BYTES`], as the start of every window is.
+    fn read_words(
+        &mut self,
+        address: u32,
+        count: usize,
+        mut sink: impl FnMut(usize, u32),
+    ) -> Result<(), Failure> {
+        for first in (0..count).step_by(CHUNK / 4) {
+            let bytes = CHUNK.min(4 * (count - first));
+            // If a transfer silently moves nothing, the last one's data must not pass for new.
+            let chunk = Self::chunk(&mut self.buffer);
+            chunk[..bytes].iter_mut().for_each(|byte| *byte = !*byte);
+            let start = address + 4 * first as u32;
+            self.transfer(Node::CardToHost, start, bytes.next_multiple_of(BUS_BYTES))?;
+            let (words, _) = Self::chunk(&mut self.buffer)[..bytes].as_chunks();
+            for (index, &word) in (first..).zip(words) {
+                sink(index, u32::from_le_bytes(word));
+            }
+        }
+        Ok(())
+    }
+
+    /// Likewise, and zeros fill the last bus word.
+    fn write_words(
+        &mut self,
+        mut address: u32,
+        words: impl Iterator<Item = u32>,
+    ) -> Result<(), Failure> {
+        let mut words = words.peekable();
+        while words.peek().is_some() {
+            let mut length = 0;
+            for slot in Self::chunk(&mut self.buffer).as_chunks_mut().0 {
+                let padding = (length % BUS_BYTES != 0).then_some(0);
+                let Some(word) = words.next().or(padding) else {
+                    break;
+                };
+                *slot = word.to_le_bytes();
+                let term = upload_term(address + length as u32, word);
+                self.upload_sum = self.upload_sum.wrapping_add(term);
+                length += 4;
+            }
+            self.transfer(Node::HostToCard, address, length)?;
+            address += length as u32;
+        }
+        Ok(())
+    }
+}
