@@ -1,0 +1,4 @@
+//! The tests of `lqa-bench`, in one binary.
+
+mod generators;
+mod plots;
