@@ -1,17 +1,73 @@
-//! The benchmarks.
+//! The benchmarks in `benchmarks/`. They need gigabytes of Python packages, so these get a
+//! virtual environment of their own, and `cargo xtask test` leaves them out.
 
-use anyhow::Result;
+use std::path::PathBuf;
 
-/// The arguments of the subcommand.
-#[derive(clap::Args)]
-pub struct Args {}
+use anyhow::{Context, Result};
+use clap::ValueEnum;
 
-/// Runs the subcommand.
-pub fn run(_args: Args) -> Result<()> {
-    anyhow::bail!("not written yet")
+use crate::paths;
+use crate::process::{self, Run, minutes};
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Benchmark {
+    /// Time to 99% of the best-known cut, beside dwave-samplers, simulated-bifurcation and mindquantum
+    Peers,
+    /// Throughput beside NumPy, load time, memory, and cost against the number of edges
+    Speed,
+    /// The planted ensembles of `lqa generate` against the package chook
+    Ensembles,
 }
 
-/// A step of `cargo xtask test`.
-pub fn test() -> Result<()> {
-    anyhow::bail!("not written yet")
+/// The arguments of `cargo xtask benchmarks`.
+#[derive(clap::Args)]
+pub struct Args {
+    /// Which one; `peers` and `speed` read their instances from the folder in LQA_DATA
+    benchmark: Benchmark,
+    /// The threads of every solver
+    #[arg(long, default_value_t = 1, value_parser = clap::value_parser!(u16).range(1..))]
+    threads: u16,
+    /// Measure this lqa command, instead of building one in release mode
+    #[arg(long, value_name = "PATH")]
+    lqa: Option<PathBuf>,
+}
+
+/// Runs one benchmark, which prints Markdown tables.
+pub fn run(args: Args) -> Result<()> {
+    let lqa = match args.lqa {
+        Some(path) => std::path::absolute(path)?,
+        None => {
+            process::cargo("build --locked --release --package lqa-cli").run(minutes(30))?;
+            paths::target().join("release/lqa")
+        }
+    };
+    let script = match args.benchmark {
+        Benchmark::Peers => "benchmarks/peers.py",
+        Benchmark::Speed => "benchmarks/speed.py",
+        Benchmark::Ensembles => "benchmarks/ensembles.py",
+    };
+    process::command(install()?)
+        .args([script, "--threads", &args.threads.to_string(), "--lqa"])
+        .arg(lqa)
+        .hand_over()
+}
+
+/// Installs the pinned packages, and returns the Python that has them.
+fn install() -> Result<PathBuf> {
+    let venv = paths::tools().join("benchmarks");
+    let python = venv.join("bin/python");
+    let _lock = paths::lock(&venv)?;
+    if !venv.join("bin/pip").exists() {
+        process::command("python3")
+            .args(["-m", "venv"])
+            .arg(&venv)
+            .run(minutes(5))
+            .context("the benchmarks need Python 3.11 or 3.12, with venv")?;
+    }
+    eprintln!("Checking the packages in {}", venv.display());
+    process::command(&python)
+        .args(["-m", "pip", "install", "--quiet", "--no-compile"])
+        .args(["--requirement", "benchmarks/requirements.txt"])
+        .run(minutes(60))?;
+    Ok(python)
 }

@@ -13,7 +13,7 @@ use anyhow::{Context, Result, ensure};
 use clap::builder::{PossibleValue, PossibleValuesParser};
 
 use crate::process::{self, Run, minutes};
-use crate::{benchmarks, card, docs, firmware, hdl, installs, paths, python, workspace};
+use crate::{card, docs, firmware, hdl, installs, paths, python, workspace};
 
 /// Most stages keep only one core busy.
 const LANES: usize = 2;
@@ -66,11 +66,6 @@ const STAGES: &[Stage] = &[
         name: "docs",
         about: "the examples in the manual",
         steps: &[docs::test],
-    },
-    Stage {
-        name: "benchmarks",
-        about: "the benchmark harness",
-        steps: &[benchmarks::test],
     },
 ];
 
