@@ -3,7 +3,7 @@
 use crate::batch::{Batch, Scalar};
 use crate::dense::{DenseBatch, DenseMatrix, Fields, TermBlock};
 use crate::lanes::{Isa, LANES};
-use crate::sparse::{PairedRows, SparseBatch};
+use crate::sparse::{SparseBatch, SparseMatrix};
 use lqa_core::Rule;
 use lqa_device::Job;
 use std::ops::Range;
@@ -37,7 +37,7 @@ pub(crate) struct Plan {
 
 enum Layout {
     Dense(DenseMatrix, Vec<TermBlock>),
-    Lanes(PairedRows),
+    Lanes(SparseMatrix),
     /// The job's own rows, for a sparse job whose rule is not vectorised.
     Rows,
 }
@@ -49,7 +49,7 @@ impl Plan {
                 DenseMatrix::new(job.couplings()),
                 TermBlock::split(job.terms()),
             ),
-            (Kernel::Sparse, Rule::Walled(_)) => Layout::Lanes(PairedRows::new(&job)),
+            (Kernel::Sparse, Rule::Walled(_)) => Layout::Lanes(SparseMatrix::new(&job)),
             (Kernel::Sparse, _) => Layout::Rows,
         };
         Self { job, isa, layout }

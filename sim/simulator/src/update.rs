@@ -2,9 +2,8 @@
 //!
 //! The lanes may be spins of one replica or replicas of one spin.
 
-use crate::lanes::{LANES, Lanes, Row};
+use crate::lanes::{LANES, Lanes, Row, from_fn};
 use lqa_core::{Coefficients, Shape, Spin, Stage, Terms, Walled};
-use std::array::from_fn;
 
 /// The state of sixteen spins.
 #[derive(Clone, Copy, Default)]

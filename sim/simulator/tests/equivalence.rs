@@ -1,7 +1,7 @@
 //! Every kernel and instruction set against the scalar core, and the core against f64.
 
 use lqa_device::testing::{Recipe, RuleKind};
-use lqa_device::{Device, Job, Observer, Outcome, run_to_end};
+use lqa_device::{Couplings, Device, Job, Observer, Outcome, run_to_end};
 use lqa_sim::{FloatDevice, Isa, Kernel, Simulator, step_error, trace};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
@@ -91,6 +91,29 @@ fn every_pair_of_widths_matches_the_core() {
             };
             assert_all_kernels_match_the_core(recipe.job(width.into()), 0..2, 1);
         }
+    }
+}
+
+#[test]
+fn sparse_unit_couplings_match_the_core() {
+    for (seed, spins) in [2, 31, 32, 2100].into_iter().enumerate() {
+        let wide = Recipe {
+            density: 6.0 / spins.max(6) as f64,
+            z_bits: 5,
+            ..Recipe::new(spins, 3)
+        }
+        .job(seed as u64);
+        let signs = |i: usize| {
+            let (columns, values) = wide.couplings().row(i);
+            let row = columns
+                .iter()
+                .zip(values)
+                .map(move |(&j, value)| (i as u32, j, value.signum()));
+            row.filter(|pair| pair.0 < pair.1)
+        };
+        let couplings = Couplings::from_pairs(spins, (0..spins).flat_map(signs)).unwrap();
+        let job = Job::new(couplings, wide.terms().to_vec(), wide.program().clone()).unwrap();
+        assert_all_kernels_match_the_core(job, 5..8, 1);
     }
 }
 

@@ -2,11 +2,10 @@
 
 use super::Fields;
 use crate::batch::{Batch, start};
-use crate::lanes::{LANES, Lanes, Task};
+use crate::lanes::{LANES, Lanes, Task, from_fn};
 use crate::update::{Block, Step, wide_drive};
 use lqa_core::{Spin, Terms, Walled};
 use lqa_device::Job;
-use std::array::from_fn;
 
 /// The terms of sixteen spins, also split by field for vector loads.
 pub(crate) struct TermBlock {

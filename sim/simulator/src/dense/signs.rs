@@ -5,9 +5,8 @@
 //! counter holds bit k of every column's count.
 
 use super::{Scratch, push_set_bits};
-use crate::lanes::{LANES, Lanes, Row};
+use crate::lanes::{LANES, Lanes, Row, from_fn};
 use lqa_device::Couplings;
-use std::array::from_fn;
 use std::ops::Range;
 
 /// The columns of one cache line of bits.

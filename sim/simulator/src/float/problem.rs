@@ -1,6 +1,6 @@
 //! The couplings in f64, and their product with eight replicas at once.
 
-use crate::lanes::{Isa, Lanes, Task};
+use crate::lanes::{Isa, Lanes, Task, from_fn};
 use lqa_device::Job;
 
 /// The replicas that share one pass over J.
@@ -110,5 +110,5 @@ impl Task for Multiply<'_> {
 
 #[inline(always)]
 fn add_scaled(sums: &mut Values, factor: f64, values: &Values) {
-    *sums = std::array::from_fn(|k| sums[k] + factor * values[k]);
+    *sums = from_fn(|k| sums[k] + factor * values[k]);
 }

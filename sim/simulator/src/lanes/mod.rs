@@ -16,6 +16,18 @@ pub(crate) const LANES: usize = 16;
 #[repr(align(32))]
 pub(crate) struct Row<T>(pub [T; LANES]);
 
+/// `std::array::from_fn` for hot loops, which is sure to be inlined.
+#[inline(always)]
+pub(crate) fn from_fn<T: Copy + Default, const N: usize>(
+    mut value: impl FnMut(usize) -> T,
+) -> [T; N] {
+    let mut array = [T::default(); N];
+    for (k, slot) in array.iter_mut().enumerate() {
+        *slot = value(k);
+    }
+    array
+}
+
 /// Lane-wise operations. Arithmetic wraps unless the name says otherwise.
 pub(crate) trait Lanes: Copy {
     /// Sixteen entries, arranged for [`Self::look_up`].

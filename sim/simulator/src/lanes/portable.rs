@@ -1,7 +1,6 @@
 //! [`Lanes`] in plain Rust, for any CPU.
 
-use super::{LANES, Lanes};
-use std::array::from_fn;
+use super::{LANES, Lanes, from_fn};
 
 #[derive(Clone, Copy)]
 pub(super) struct Portable([i16; LANES]);

@@ -1,0 +1,34 @@
+//! Rows of uneven length, in an order that a branch predictor can follow.
+
+/// Rows are sorted by length only among this many neighbours, to keep their spins in cache.
+const WINDOW: usize = 2048;
+
+pub(super) struct Rows<T> {
+    /// The spin and the length of each row.
+    heads: Vec<(u32, u32)>,
+    items: Vec<T>,
+}
+
+impl<T> Rows<T> {
+    pub(super) fn new<I: Iterator<Item = T>>(spins: usize, row: impl Fn(usize) -> I) -> Self {
+        let mut heads: Vec<_> = (0..spins)
+            .map(|i| (i as u32, row(i).count() as u32))
+            .collect();
+        for window in heads.chunks_mut(WINDOW) {
+            window.sort_by_key(|&(_, length)| length);
+        }
+        let items = heads.iter().flat_map(|&(i, _)| row(i as usize)).collect();
+        Self { heads, items }
+    }
+
+    /// Each spin with its row.
+    #[inline(always)]
+    pub(super) fn iter(&self) -> impl Iterator<Item = (usize, &[T])> {
+        let mut rest = &self.items[..];
+        self.heads.iter().map(move |&(spin, length)| {
+            let row;
+            (row, rest) = rest.split_at(length as usize);
+            (spin as usize, row)
+        })
+    }
+}
