@@ -164,6 +164,14 @@ impl Schedule {
     /// The most stages × variants.
     pub const MAX_SEGMENTS: usize = 32;
 
+    /// A schedule to fill in place, for firmware with no stack to copy one.
+    ///
+    /// [`Job::new`](crate::Job::new) checks the result.
+    pub const EMPTY: Self = Self {
+        stages: Vec::new(),
+        ramps: Vec::new(),
+    };
+
     /// A schedule in which variant v has `ramps[v * stages.len() + s]` in stage s.
     pub fn new(stages: &[Stage], ramps: &[Coefficients<Ramp>]) -> Result<Self, JobError> {
         let schedule = Self {
@@ -172,6 +180,16 @@ impl Schedule {
         };
         schedule.validate()?;
         Ok(schedule)
+    }
+
+    /// Appends a stage.
+    pub fn push_stage(&mut self, stage: Stage) -> Result<(), JobError> {
+        self.stages.push(stage).map_err(|_| JobError::Schedule)
+    }
+
+    /// Appends the next ramps, in the order of [`Self::new`].
+    pub fn push_ramps(&mut self, ramps: Coefficients<Ramp>) -> Result<(), JobError> {
+        self.ramps.push(ramps).map_err(|_| JobError::Schedule)
     }
 
     pub(crate) fn single(stage: Stage, ramps: Coefficients<Ramp>) -> Self {
