@@ -1,57 +1,31 @@
 //! The hyper-parameters of `auto` and `long`, from a problem's statistics and the step budget.
 
+use crate::families::{DENSE, DENSE_COARSE, DENSE_SHORT, Family, GRAPH, LATTICE, PLAIN, WEIGHTED};
 use crate::profile::{Profile, Tuning};
 use crate::statistics::Statistics;
-use crate::{Preset, Track};
+use crate::{Preset, Settings, Track};
+use lqa_core::Stage;
 
-pub(crate) const GAIN_EXPONENT: f64 = 1.75;
+/// Up to this many spins, replicas are cheap and the best of many is the answer: variety then
+/// counts for more than the mean.
+const SMALL: usize = 512;
 
-const SPARSE: Profile = Profile {
-    step_size: Track::new(0.55, 0.72, 0.9),
-    momentum: Track::new(0.995, 0.98, 0.966),
-    transverse: Track::new(0.81, 0.52, 0.0),
-    feedback: Track::new(0.06, 0.27, 0.47),
-    diagonal: Track::new(0.04, 0.056, 0.073),
-    sharpness: Track::new(1.72, 1.55, 1.37),
-    lookahead: Track::new(0.09, 0.3, 0.52),
-    reinforcement: Track::new(-0.035, 0.022, 0.079),
-};
-
-const DENSE: Profile = Profile {
-    step_size: Track::new(0.75, 0.75, 0.75),
-    momentum: Track::new(0.99, 0.99, 0.99),
-    transverse: Track::new(1.0, 0.52, 0.05),
-    feedback: Track::new(0.0, 0.1, 0.1),
-    diagonal: Track::new(0.0, 0.0, 0.0),
-    sharpness: Track::new(1.0, 1.0, 1.0),
-    lookahead: Track::new(0.0, 0.0, 0.0),
-    reinforcement: Track::new(0.0, 0.0, 0.0),
-};
-
-pub(crate) fn tuning(
-    statistics: &Statistics,
-    stiffness: f64,
-    _steps: u32,
-    _preset: Preset,
-) -> Tuning {
-    let share = if stiffness > 5.0 {
-        1.0
+/// The exponent e of the gains ‖Jᵢ‖^−e.
+pub(crate) fn gain_exponent(statistics: &Statistics) -> f64 {
+    if has_few_strong_neighbours(statistics) {
+        1.125
     } else {
-        (libm::log(statistics.degree / 20.0) / 3.0).clamp(0.0, 1.0)
-    };
-    let z_bits = if share > 0.7 { 4 } else { 2 };
-    Tuning {
-        wall: 0.15,
-        spread: 1.0,
-        z_bits,
-        load_shift: 5,
-        trail_shift: 4,
-        variants: vec![SPARSE.toward(DENSE, share)],
+        1.875
     }
 }
 
+/// Whether uneven weights leave a spin with only a few neighbours that count.
+fn has_few_strong_neighbours(statistics: &Statistics) -> bool {
+    statistics.degree < 3.5 && statistics.degree < 0.8 * statistics.neighbours
+}
+
 pub(crate) fn default_steps(preset: Preset) -> u32 {
-    if preset == Preset::Long { 25_000 } else { 2000 }
+    if preset == Preset::Long { 21_400 } else { 2000 }
 }
 
 /// As many replicas as fit a fixed amount of work, in whole batches of the simulator.
@@ -61,5 +35,107 @@ pub(crate) fn default_replicas(statistics: &Statistics, preset: Preset) -> u32 {
     match preset {
         Preset::Auto => (WORK / work / 32 * 32).clamp(32, 128) as u32,
         _ => 16,
+    }
+}
+
+/// `stiffness` is λmax/|λmin| under the gains.
+pub(crate) fn tuning(
+    statistics: &Statistics,
+    stiffness: f64,
+    steps: u32,
+    settings: &Settings,
+) -> Tuning {
+    if settings.preset == Preset::Long {
+        return long(steps);
+    }
+    // Penalties for constraints show as a stiff mode with linear terms that dwarf the couplings.
+    let constrained = stiffness > 2.5 && statistics.bias_ratio > 2.0;
+    if constrained || stiffness > 4.5 {
+        return stiff(constrained || stiffness > 20.0);
+    }
+    let (family, others) = if statistics.degree > 100.0 && stiffness < 1.25 {
+        let coarse = settings.z_bits.is_some_and(|bits| bits <= 2);
+        let by_budget = if steps < 500 { DENSE_SHORT } else { DENSE };
+        (
+            if coarse { DENSE_COARSE } else { by_budget },
+            [GRAPH, PLAIN],
+        )
+    } else if has_few_strong_neighbours(statistics) {
+        (WEIGHTED, [LATTICE, GRAPH])
+    } else if statistics.degree < 7.0 {
+        (LATTICE, [WEIGHTED, GRAPH])
+    } else {
+        (GRAPH, [LATTICE, PLAIN])
+    };
+    let mut tuning = alone(family);
+    if statistics.spins <= SMALL {
+        let own = family.profile;
+        tuning
+            .variants
+            .extend(others.map(|other| own.toward(other.profile, 0.5)));
+        tuning
+            .variants
+            .extend([own, own.stirred(0.15), own.stirred(-0.1)]);
+        tuning.variants.extend(others.map(|other| other.profile));
+    }
+    tuning
+}
+
+fn alone(family: Family) -> Tuning {
+    let Family {
+        z_bits,
+        load_shift,
+        trail_shift,
+        wall,
+        profile,
+    } = family;
+    Tuning {
+        wall,
+        spread: 1.0,
+        z_bits,
+        load_shift,
+        trail_shift,
+        variants: vec![profile],
+    }
+}
+
+/// A stiff mode multiplies the rounding noise of z, so z is finer here. With so little noise the
+/// replicas would all fall into one answer, so most get some feedback to part them.
+fn stiff(very: bool) -> Tuning {
+    let mut tuning = alone(PLAIN);
+    tuning.z_bits = if very { 7 } else { 4 };
+    tuning.variants = [0.0, 0.1, 0.2, 0.4]
+        .map(|amount| PLAIN.profile.stirred(amount))
+        .into();
+    tuning
+}
+
+/// No friction, the finest z, and weak feedback with a memory as long as the run.
+///
+/// This follows the per-spin control of generalised ballistic SB (arXiv:2508.17655), in which
+/// pᵢ = (1 − t)·exp(A·∫wᵢ²/(1 − t) dt), with the load standing in for the integral. The run is
+/// then nearly deterministic, and A decides where it ends. Most replicas take the A of that
+/// paper; the best A differs from problem to problem, so two in eight try others.
+fn long(steps: u32) -> Tuning {
+    const CONTROL: [f64; 8] = [0.2, 0.2, 0.2, 0.25, 0.2, 0.2, 0.2, 0.16];
+    let load_shift = (steps.saturating_add(steps / 8).ilog2() as u8).clamp(1, Stage::MAX_SHIFT);
+    let memories = (f64::from(steps) / f64::from(1 << load_shift)).min(2.5);
+    let profile = |control: f64| {
+        let start = control / memories;
+        let middle = start * libm::exp(memories / 2.0) * 0.535;
+        Profile {
+            step_size: 0.781.into(),
+            momentum: 1.0.into(),
+            feedback: Track::new(start, middle, 0.4 * middle),
+            ..PLAIN.profile
+        }
+    };
+    Tuning {
+        wall: 0.02,
+        spread: 0.1,
+        z_bits: Stage::MAX_Z_BITS,
+        load_shift,
+        variants: CONTROL.map(profile).into(),
+        ..alone(PLAIN)
     }
 }

@@ -49,6 +49,16 @@ impl Profile {
         })
     }
 
+    /// With more feedback, which keeps spins moving, and less transverse field to make up for it.
+    pub(crate) fn stirred(self, amount: f64) -> Self {
+        let shifted = |track: Track, by: f64| Track(track.0.map(|value| value + by));
+        Self {
+            feedback: shifted(self.feedback, amount),
+            transverse: shifted(self.transverse, -0.75 * amount),
+            ..self
+        }
+    }
+
     /// The part from `t` on, stretched over a whole run.
     pub(crate) fn tail(self, t: f64) -> Self {
         self.zip(self, |track, _| {

@@ -7,6 +7,10 @@ pub(crate) struct Statistics {
     pub(crate) entries: usize,
     /// The mean over coupled spins of (ΣJ²)²/ΣJ⁴: the neighbours that count, if some are weak.
     pub(crate) degree: f64,
+    /// The mean number of couplings of a coupled spin.
+    pub(crate) neighbours: f64,
+    /// √(Σhᵢ² / ΣJᵢⱼ²), which is about 1 for a QUBO of random signs.
+    pub(crate) bias_ratio: f64,
     /// Σⱼ Jᵢⱼ² of each spin.
     pub(crate) squares: Vec<f64>,
 }
@@ -31,10 +35,17 @@ impl Statistics {
                 coupled += 1.0;
             }
         }
+        let bias_squares: f64 = problem
+            .biases
+            .iter()
+            .map(|&bias| f64::from(bias) * f64::from(bias))
+            .sum();
         Self {
             spins,
             entries: problem.couplings.entries(),
             degree: degrees / f64::max(coupled, 1.0),
+            neighbours: problem.couplings.entries() as f64 / f64::max(coupled, 1.0),
+            bias_ratio: (bias_squares / squares.iter().sum::<f64>().max(1.0)).sqrt(),
             squares,
         }
     }

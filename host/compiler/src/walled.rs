@@ -16,12 +16,14 @@ pub(crate) fn compile(
     let gains = Gains::of(
         problem,
         statistics,
-        settings.gain_exponent.unwrap_or(presets::GAIN_EXPONENT),
+        settings
+            .gain_exponent
+            .unwrap_or(presets::gain_exponent(statistics)),
     );
     let steps = settings
         .steps
         .unwrap_or_else(|| presets::default_steps(settings.preset));
-    let mut tuning = presets::tuning(statistics, gains.stiffness, steps, settings.preset);
+    let mut tuning = presets::tuning(statistics, gains.stiffness, steps, settings);
     if settings.start.is_some() {
         begin_late(&mut tuning);
     }
