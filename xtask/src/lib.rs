@@ -1,6 +1,7 @@
 //! The project's chores, behind `cargo xtask`. CI runs the same commands as a contributor does.
 
 pub mod benchmarks;
+pub mod boards;
 pub mod card;
 pub mod docs;
 pub mod firmware;

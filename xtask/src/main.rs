@@ -4,6 +4,7 @@ use std::process::ExitCode;
 
 use anyhow::Result;
 use clap::{Parser, Subcommand};
+use xtask::boards::{bitstream, simulation};
 use xtask::{benchmarks, card, firmware, hdl, stages, tools};
 
 /// The project's chores. Each installs the tools that it lacks, and says so first.
@@ -23,12 +24,18 @@ enum Chore {
     /// Run the real RTL under Verilator, print its device string, and serve until stopped
     #[command(subcommand)]
     VirtualBoard(VirtualBoard),
+    /// Synthesise, place, route and pack a board's design, and report its size and Fmax
+    Bitstream(bitstream::Args),
+    /// Build a board's bitstream and write it to the board's flash with openFPGALoader
+    Flash(bitstream::Args),
     /// Measure the figures and draw the plots of the manual
     Benchmarks(benchmarks::Args),
 }
 
 #[derive(Subcommand)]
 enum VirtualBoard {
+    /// The soft-core SoC and its firmware behind a pseudo-terminal
+    Soc(simulation::Args),
     /// The engine behind XDMA-like device nodes
     Pcie(card::ServeArgs),
 }
@@ -41,6 +48,9 @@ fn run(chore: Chore) -> Result<()> {
         Chore::Hdl(args) => hdl::run(args),
         Chore::Card(args) => card::run(args),
         Chore::VirtualBoard(VirtualBoard::Pcie(args)) => card::serve(args),
+        Chore::VirtualBoard(VirtualBoard::Soc(args)) => simulation::serve(args),
+        Chore::Bitstream(args) => bitstream::build(&args).map(drop),
+        Chore::Flash(args) => bitstream::flash(&args),
         Chore::Benchmarks(args) => benchmarks::run(args),
     }
 }

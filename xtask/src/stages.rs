@@ -12,6 +12,7 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result, ensure};
 use clap::builder::{PossibleValue, PossibleValuesParser};
 
+use crate::boards::checks;
 use crate::process::{self, Run, minutes};
 use crate::{card, docs, firmware, hdl, installs, paths, python, workspace};
 
@@ -28,6 +29,11 @@ struct Stage {
 /// In starting order: the longest first, so that both lanes end at about the same time.
 const STAGES: &[Stage] = &[
     Stage {
+        name: "bitstream",
+        about: "the iCEBreaker's synthesis, timing and netlist",
+        steps: &[checks::test_refusals, checks::test_bitstream],
+    },
+    Stage {
         name: "rust",
         about: "cargo test: all that needs only Rust",
         steps: &[workspace::test_rust],
@@ -36,6 +42,11 @@ const STAGES: &[Stage] = &[
         name: "firmware",
         about: "the RISC-V image and the serial link",
         steps: &[firmware::lint, firmware::test],
+    },
+    Stage {
+        name: "soc",
+        about: "the virtual SoC and each board's top level, through their UART pins",
+        steps: &[checks::lint, checks::test_parts, checks::test_conformance],
     },
     Stage {
         name: "hdl",

@@ -17,9 +17,14 @@ pub fn venv() -> PathBuf {
     paths::tools().join("venv")
 }
 
+/// The list of pinned Python packages.
+pub fn pins() -> Result<String> {
+    paths::read(&paths::root().join(PINS))
+}
+
 /// Installs the pinned Python packages, unless they are all there.
 pub fn install() -> Result<()> {
-    let pins = paths::read(&paths::root().join(PINS))?;
+    let pins = pins()?;
     let _lock = paths::lock(&paths::tools())?;
     let missing = missing_pins(&pins, &installed());
     if missing.is_empty() {

@@ -1,0 +1,109 @@
+//! The steps of `cargo xtask test` for the SoC and the boards.
+
+use anyhow::{Context, Result, bail, ensure};
+use clap::ValueEnum;
+
+use super::bitstream::{Build, DEFAULT_SEED};
+use super::board::Board;
+use super::simulation::{Accelerator, Design};
+use super::verilator::compile;
+use super::{firmware_image, netlist};
+use crate::process::{self, Run, cargo, minutes};
+use crate::{paths, tools};
+
+/// The board that is quick enough to route in every test run.
+const SMALL_BOARD: &str = "icebreaker";
+
+fn designs() -> Result<Vec<Design>> {
+    let virtual_socs =
+        (Accelerator::value_variants().iter()).map(|&kind| Design::virtual_soc(kind));
+    let names = Board::names()?;
+    let boards = names.iter().map(|name| Design::board(&Board::load(name)?));
+    virtual_socs.chain(boards).collect()
+}
+
+/// Lints every top level, with its own parameters.
+pub fn lint() -> Result<()> {
+    designs()?.iter().try_for_each(Design::lint)
+}
+
+/// Lints and runs the benches of the multiplier and the UART.
+pub fn test_parts() -> Result<()> {
+    let soc = paths::root().join("hdl/soc");
+    let mut verilator = tools::verilator()?;
+    verilator
+        .args(["--top-module", "lqa_soc_tb", "-Wall", "-y"])
+        .arg(soc.join("rtl"))
+        .args(paths::find(&soc.join("tb"), "sv")?);
+    let bench = compile("parts", verilator, &soc.join("tb/main.cpp"), "-O0")?;
+    process::command(bench).run(minutes(5))
+}
+
+/// Boots the virtual SoC in each mode and every board, and runs the conformance suite on them.
+pub fn test_conformance() -> Result<()> {
+    let mut suite = cargo("run --quiet --locked --package lqa-conformance -- --tiny sim emu");
+    let mut running = Vec::new();
+    for design in designs()? {
+        let board = design.start()?;
+        eprintln!("{} has booted as {}", design.name, board.first_line);
+        suite.arg(&board.first_line);
+        running.push(board);
+    }
+    suite.run(minutes(40))
+}
+
+/// Builds the small board's bitstream, and simulates its netlist.
+pub fn test_bitstream() -> Result<()> {
+    let board = Board::load(SMALL_BOARD)?;
+    let build = Build::open(&board, &board.name)?;
+    // Routing comes first because it needs no Cargo, which the other lane is likely to be using.
+    build.implement(DEFAULT_SEED)?;
+    let image = firmware_image(None, board.ram_bytes)?;
+    build.finish(&image)?;
+    netlist::check(&board, &build, &image)
+}
+
+/// Shows that the flow refuses a driver conflict, a port with no pin, and missed timing.
+pub fn test_refusals() -> Result<()> {
+    let board = Board::load(SMALL_BOARD)?;
+    let build = Build::open(&board, "refusals")?;
+    let (source, pins) = (
+        build.folder.join("faulty.sv"),
+        build.folder.join("faulty.pcf"),
+    );
+    let attempt = |body: &str, more_pins: &str| {
+        let header = "module lqa_board #(parameter ClockHz = 0, Baud = 0, RamBytes = 0, \
+                      FlashOffset = 0) (input clk_i, a_i, output wire y_o);";
+        paths::write(&source, format!("{header}\n{body}\nendmodule\n"))?;
+        let common_pins = "set_io clk_i 35\nset_frequency clk_i 24\nset_io a_i 6";
+        paths::write(&pins, format!("{common_pins}\n{more_pins}\n"))?;
+        build.synthesise(std::slice::from_ref(&source))?;
+        build.route(&pins, DEFAULT_SEED)?;
+        build.report()?.check(board.clock_hz)
+    };
+    let counter = |bits: u32| {
+        format!("logic [{bits}:1] q; always @(posedge clk_i) q <= q + a_i; assign y_o = q[{bits}];")
+    };
+    let y_pin = "set_io y_o 9";
+
+    attempt(&counter(8), y_pin).context("a sound design was refused")?;
+    for (body, more_pins, cause) in [
+        (counter(8), "", "is unconstrained"),
+        (
+            counter(8) + "assign y_o = q[1];",
+            y_pin,
+            "conflicting drivers",
+        ),
+        (counter(256), y_pin, "timing is missed"),
+    ] {
+        let Err(error) = attempt(&body, more_pins) else {
+            bail!("the flow missed `{cause}` in: {body}");
+        };
+        ensure!(
+            error.to_string().contains(cause),
+            "expected `{cause}`, not: {error}"
+        );
+        eprintln!("refused, as it should be: {cause}");
+    }
+    Ok(())
+}
