@@ -1,0 +1,158 @@
+//! Frames: `00 COBS(direction, sequence, message, CRC) 00`.
+//!
+//! COBS leaves no zero inside a frame, so a receiver is back in step at the next zero whatever
+//! came before. The leading zero keeps noise on an idle line from spoiling the next frame.
+
+use crate::{MAX_CHUNK, Reply, Request};
+use core::fmt;
+use postcard::ser_flavors::{Cobs, Slice, crc::CrcModifier};
+use serde::{Deserialize, Serialize};
+
+/// The longest frame on the wire, with both zeros.
+pub const MAX_WIRE_BYTES: usize = MAX_CHUNK + 48;
+
+static CRC: crc::Crc<u32> = crc::Crc::<u32>::new(&crc::CRC_32_ISO_HDLC);
+
+/// A message with its sequence number.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Frame<M> {
+    /// The host numbers each frame that it sends, repeats included, wrapping. A reply carries the
+    /// number of the latest request that the device has acted on.
+    pub sequence: u16,
+    /// The request or reply.
+    pub message: M,
+}
+
+/// What a frame can carry.
+pub trait Message<'a>: Serialize + Deserialize<'a> {
+    /// The frame's first byte. It keeps a line that echoes from passing for a device.
+    const DIRECTION: u8;
+}
+
+impl<'a> Message<'a> for Request<'a> {
+    const DIRECTION: u8 = b'Q';
+}
+
+impl<'a> Message<'a> for Reply<'a> {
+    const DIRECTION: u8 = b'R';
+}
+
+/// Why a frame could not be made or read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum FrameError {
+    /// The message does not fit the buffer.
+    TooLong,
+    /// The bytes are not a frame, or fail their CRC.
+    Damaged,
+    /// An intact frame that was meant for the other end.
+    Echo,
+    /// An intact frame with a message that this version does not know.
+    Unknown {
+        /// The frame's sequence number.
+        sequence: u16,
+    },
+}
+
+impl fmt::Display for FrameError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::TooLong => "the message is too long for a frame",
+            Self::Damaged => "the frame is damaged",
+            Self::Echo => "the frame was meant for the other end",
+            Self::Unknown { .. } => "the frame holds an unknown message",
+        })
+    }
+}
+
+impl core::error::Error for FrameError {}
+
+/// Writes `frame` to the start of `wire`, and returns its length there.
+pub fn encode<'a, M: Message<'a>>(frame: &Frame<M>, wire: &mut [u8]) -> Result<usize, FrameError> {
+    let (first, rest) = wire.split_first_mut().ok_or(FrameError::TooLong)?;
+    *first = 0;
+    let content = (M::DIRECTION, frame.sequence.to_le_bytes(), &frame.message);
+    let written = Cobs::try_new(Slice::new(rest)).and_then(|stuffed| {
+        postcard::serialize_with_flavor(&content, CrcModifier::new(stuffed, CRC.digest()))
+    });
+    written
+        .map(|bytes| 1 + bytes.len())
+        .map_err(|_| FrameError::TooLong)
+}
+
+/// Reads the frame in `stuffed`, the bytes between two zeros, which it overwrites.
+///
+/// Bytes after the known fields are ignored, so a later version may append fields.
+pub fn decode<'a, M: Message<'a>>(stuffed: &'a mut [u8]) -> Result<Frame<M>, FrameError> {
+    let length = unstuff(stuffed).ok_or(FrameError::Damaged)?;
+    let Some((content, crc)) = stuffed[..length].split_last_chunk() else {
+        return Err(FrameError::Damaged);
+    };
+    let Some((&[direction, low, high], message)) = content.split_first_chunk() else {
+        return Err(FrameError::Damaged);
+    };
+    if CRC.checksum(content) != u32::from_le_bytes(*crc) {
+        return Err(FrameError::Damaged);
+    }
+    if direction != M::DIRECTION {
+        return Err(FrameError::Echo);
+    }
+    let sequence = u16::from_le_bytes([low, high]);
+    let message = postcard::from_bytes(message).map_err(|_| FrameError::Unknown { sequence })?;
+    Ok(Frame { sequence, message })
+}
+
+fn unstuff(stuffed: &mut [u8]) -> Option<usize> {
+    cobs::decode_in_place(stuffed).ok()
+}
+
+/// Cuts a stream of bytes into frames.
+#[derive(Debug, Default)]
+pub struct Receiver {
+    bytes: heapless::Vec<u8, MAX_WIRE_BYTES>,
+    complete: bool,
+}
+
+impl Receiver {
+    /// A receiver that has seen nothing.
+    pub const fn new() -> Self {
+        Self {
+            bytes: heapless::Vec::new(),
+            complete: false,
+        }
+    }
+
+    /// Takes one byte. If it ends a frame, [`Self::frame`] holds that frame until the next call.
+    #[inline]
+    pub fn push(&mut self, byte: u8) -> bool {
+        let mut byte = Some(byte);
+        self.fill(|| byte.take())
+    }
+
+    /// Takes bytes from `source` until it has none or one ends a frame, and returns which it was.
+    #[inline]
+    pub fn fill(&mut self, mut source: impl FnMut() -> Option<u8>) -> bool {
+        if core::mem::take(&mut self.complete) {
+            self.bytes.clear();
+        }
+        while let Some(byte) = source() {
+            if byte != 0 {
+                if self.bytes.push(byte).is_err() {
+                    // Too long for a frame. Hand it over to fail its CRC, so that a line that
+                    // never sends a zero is counted as damaged and cannot hold the caller here.
+                    self.complete = true;
+                    break;
+                }
+            } else if !self.bytes.is_empty() {
+                self.complete = true;
+                break;
+            }
+        }
+        self.complete
+    }
+
+    /// The bytes of the frame so far, for [`decode`].
+    pub fn frame(&mut self) -> &mut [u8] {
+        &mut self.bytes
+    }
+}

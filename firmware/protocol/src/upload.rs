@@ -1,0 +1,155 @@
+//! The upload: a job's couplings, terms and program, one after the other, each padded to whole
+//! 32-bit words. The parts that change least come first, so a device keeps a prefix of it.
+
+use crate::{Capacity, Fault, Mode};
+use serde::{Deserialize, Serialize};
+
+/// The bytes of one spin's terms.
+const TERM_BYTES: u64 = 8;
+
+/// Describes a job before its upload.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Manifest {
+    /// The mode to run it in. Software mode takes the couplings as the core's packed triangle;
+    /// the others take the accelerator's tiles, so that the processor only has to copy words.
+    pub mode: Mode,
+    /// The number of spins, at least one.
+    pub spins: u32,
+    /// The width of a coupling, from 1 to 16.
+    pub coupling_bits: u8,
+    /// The largest Σⱼ|Jᵢⱼ|, with which the device proves that no field overflows.
+    pub row_bound: u32,
+    /// The length of the serialised program, before padding.
+    pub program_bytes: u16,
+    /// The host's name for the bytes of the couplings, such as a hash.
+    pub couplings_id: u64,
+    /// Likewise for the terms.
+    pub terms_id: u64,
+}
+
+/// Where the parts of an upload end.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Sections {
+    /// The end of the couplings, which start at 0.
+    pub couplings_end: u32,
+    /// The end of the terms.
+    pub terms_end: u32,
+    /// The end of the program, and of the upload.
+    pub end: u32,
+}
+
+impl Capacity {
+    /// Whether the device has `mode`.
+    pub fn has(&self, mode: Mode) -> bool {
+        match mode {
+            Mode::Software => true,
+            Mode::Accelerator => self.array.is_some(),
+            Mode::Engine => self.array.is_some_and(|array| array.engine),
+        }
+    }
+
+    /// The bytes that the couplings of a job take in the upload, saturating.
+    pub fn coupling_bytes(&self, mode: Mode, spins: u32, coupling_bits: u8) -> u64 {
+        let entries = match self.array.filter(|_| mode != Mode::Software) {
+            None => u64::from(spins) * u64::from(spins.saturating_sub(1)) / 2,
+            Some(array) => tiles(spins, array.lanes).saturating_mul(u64::from(array.lanes).pow(2)),
+        };
+        entries.saturating_mul(coupling_bits.into()).div_ceil(32) * 4
+    }
+
+    /// The bytes of [`Self::memory_bytes`] that a job takes.
+    pub fn memory_needed(&self, mode: Mode, spins: u32, coupling_bits: u8) -> u64 {
+        let (state, scratch) = (u64::from(self.state_bytes), u64::from(self.scratch_bytes));
+        let (a_spin, couplings) = match mode {
+            Mode::Software => (
+                state + scratch,
+                self.coupling_bytes(mode, spins, coupling_bits),
+            ),
+            Mode::Accelerator => (state, 0),
+            Mode::Engine => (0, 0),
+        };
+        (u64::from(spins) * (TERM_BYTES + a_spin)).next_multiple_of(4) + couplings
+    }
+
+    /// Whether the device can hold a job of this size in `mode`.
+    pub fn holds(&self, mode: Mode, spins: u32, coupling_bits: u8) -> bool {
+        let array_holds = self.array.is_some_and(|array| {
+            let planes = tiles(spins, array.lanes).saturating_mul(coupling_bits.into());
+            spins <= array.max_spins && planes <= array.max_tiles.into()
+        });
+        self.has(mode)
+            && (mode == Mode::Software || array_holds)
+            && self.memory_needed(mode, spins, coupling_bits) <= self.memory_bytes.into()
+    }
+
+    /// The most spins that `mode` holds at this width.
+    pub fn max_spins(&self, mode: Mode, coupling_bits: u8) -> u32 {
+        (0..u32::BITS).rev().fold(0, |spins, bit| {
+            let more = spins | 1 << bit;
+            if self.holds(mode, more, coupling_bits) {
+                more
+            } else {
+                spins
+            }
+        })
+    }
+
+    /// The layout of the upload that `manifest` announces, or why the device refuses it.
+    pub fn sections(&self, manifest: &Manifest) -> Result<Sections, Fault> {
+        let (mode, spins, bits) = (manifest.mode, manifest.spins, manifest.coupling_bits);
+        if spins == 0 || !(1..=16).contains(&bits) {
+            return Err(Fault::OutOfOrder);
+        }
+        if !self.has(mode) {
+            return Err(Fault::Mode);
+        }
+        if !self.holds(mode, spins, bits) || manifest.program_bytes > self.program_bytes {
+            return Err(Fault::TooLarge);
+        }
+        let couplings_end = self.coupling_bytes(mode, spins, bits);
+        let terms_end = couplings_end + u64::from(spins) * TERM_BYTES;
+        let end = terms_end + u64::from(manifest.program_bytes).next_multiple_of(4);
+        Ok(Sections {
+            end: end.try_into().map_err(|_| Fault::TooLarge)?,
+            couplings_end: couplings_end as u32,
+            terms_end: terms_end as u32,
+        })
+    }
+}
+
+/// The tiles on and below the diagonal.
+fn tiles(spins: u32, lanes: u16) -> u64 {
+    let blocks = u64::from(spins.div_ceil(lanes.max(1).into()));
+    blocks * (blocks + 1) / 2
+}
+
+/// The check of a whole upload, over its little-endian words.
+///
+/// A slow processor reads every word back for it, so it costs one multiplication a word where a
+/// CRC costs four look-ups. Each round is one-to-one: any change within one word changes the sum.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Checksum(u32);
+
+impl Checksum {
+    /// The checksum of nothing.
+    pub const EMPTY: Self = Self(0x4c51_4131);
+
+    /// The checksum with one more word.
+    #[inline]
+    #[must_use]
+    pub const fn with(self, word: u32) -> Self {
+        Self((self.0.rotate_left(13) ^ word).wrapping_mul(0x9e37_79b1))
+    }
+
+    /// The checksum of the whole words in `bytes`.
+    pub fn of(bytes: &[u8]) -> Self {
+        let (words, _) = bytes.as_chunks();
+        (words.iter()).fold(Self::EMPTY, |sum, &word| sum.with(u32::from_le_bytes(word)))
+    }
+
+    /// The number that [`Request::Verify`](crate::Request::Verify) carries.
+    pub const fn value(self) -> u32 {
+        self.0
+    }
+}
