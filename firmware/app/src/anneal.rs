@@ -1,0 +1,342 @@
+//! A task under way: a state machine that does one short slice of work a call.
+
+use crate::accelerator::Accelerator;
+use crate::store::{Buffer, Parts, job_fault};
+use bytemuck::{cast_slice, cast_slice_mut};
+use core::ops::Range;
+use lqa_accel::Bus;
+use lqa_core::{Job, Program, Run, Terms, Triangle, Width};
+use lqa_protocol::{Fault, Manifest, Mode, Record, Task};
+
+/// The spins updated in one slice.
+const SLICE_SPINS: usize = 64;
+/// A slice of a software product ends with the row that reaches this many couplings.
+const SLICE_COUPLINGS: usize = 1024;
+/// The words of output made in one slice.
+const SLICE_WORDS: usize = 64;
+
+/// What a slice came to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Slice {
+    Worked,
+    /// A replica has been annealed, and its record is complete.
+    Annealed,
+    AwaitsAccelerator,
+    /// The output is full, or the task has ended.
+    AwaitsHost,
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Phase {
+    /// The next replica has yet to start.
+    Between,
+    /// The processor runs the replica, and has done `part` up to spin or row `from`.
+    Step {
+        run: Run,
+        part: Part,
+        from: usize,
+    },
+    Engine,
+    /// The replica's output has been made up to this word.
+    Report(usize),
+    Ended(Result<(), Fault>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Part {
+    Emit,
+    Multiply,
+    Absorb,
+}
+
+/// What a slice works on.
+pub struct Workspace<'a, A> {
+    pub manifest: &'a Manifest,
+    pub program: &'a Program,
+    pub parts: Parts<'a>,
+    pub accelerator: &'a mut Accelerator<A>,
+    pub output: &'a mut Buffer,
+}
+
+#[derive(Debug)]
+pub struct Annealer {
+    task: Task,
+    phase: Phase,
+    /// Whether this is the pass after the last step, which multiplies the signs for the energy.
+    measuring: bool,
+    twice_energy: i64,
+    /// Of the replica under way.
+    pub record: Record,
+    pub pulse: u32,
+}
+
+impl Annealer {
+    pub fn new(mut task: Task, program: &Program) -> Self {
+        task.step_limit = task.step_limit.min(program.steps());
+        Self {
+            task,
+            phase: Phase::Between,
+            measuring: false,
+            twice_energy: 0,
+            record: Record {
+                replica: task.first,
+                ..Record::default()
+            },
+            pulse: 0,
+        }
+    }
+
+    pub fn id(&self) -> u32 {
+        self.task.id
+    }
+
+    /// How the task ended, if it has.
+    pub fn end(&self) -> Option<Result<(), Fault>> {
+        match self.phase {
+            Phase::Ended(end) => Some(end),
+            _ => None,
+        }
+    }
+
+    /// Charges the processor's cycles to the replica, unless the engine counts its own.
+    pub fn charge(&mut self, cycles: u32) {
+        if matches!(self.phase, Phase::Step { .. }) {
+            self.record.cycles += u64::from(cycles);
+        }
+    }
+
+    /// Makes the replica under way the last, and its current step the last of that.
+    pub fn stop(&mut self, accelerator: &mut Accelerator<impl Bus>) {
+        self.task.end = 0;
+        self.task.step_limit = 0;
+        if matches!(self.phase, Phase::Engine) {
+            // The engine stops in mid-step, so its state is of no use.
+            accelerator.abort();
+            self.phase = Phase::Ended(Ok(()));
+        }
+    }
+
+    /// Does one slice of work.
+    pub fn advance(&mut self, space: &mut Workspace<impl Bus>) -> Slice {
+        let reporting = matches!(self.phase, Phase::Report(_));
+        let next = match self.phase {
+            Phase::Between => self.start_replica(space).map_err(nb::Error::Other),
+            Phase::Step { run, part, from } => self.step(space, run, part, from),
+            Phase::Engine => self.follow_engine(space.accelerator),
+            Phase::Report(_) if space.output.is_full() => return Slice::AwaitsHost,
+            Phase::Report(from) => self.report(space, from).map_err(nb::Error::Other),
+            Phase::Ended(_) => return Slice::AwaitsHost,
+        };
+        self.phase = match next {
+            Ok(phase) => phase,
+            Err(nb::Error::WouldBlock) => return Slice::AwaitsAccelerator,
+            Err(nb::Error::Other(fault)) => Phase::Ended(Err(fault)),
+        };
+        self.pulse = self.pulse.wrapping_add(1);
+        match self.phase {
+            Phase::Report(_) if !reporting => Slice::Annealed,
+            _ => Slice::Worked,
+        }
+    }
+
+    fn start_replica(&mut self, space: &mut Workspace<impl Bus>) -> Result<Phase, Fault> {
+        let replica = self.record.replica;
+        if replica >= self.task.end {
+            return Ok(Phase::Ended(Ok(())));
+        }
+        if space.manifest.mode == Mode::Engine {
+            (space.accelerator).start_replica(replica, self.task.step_limit)?;
+            return Ok(Phase::Engine);
+        }
+        let job = job(space.program, space.parts.terms)?;
+        let run = Run::start(&job, replica, space.parts.state).map_err(job_fault)?;
+        Ok(self.begin_step(run))
+    }
+
+    fn begin_step(&mut self, run: Run) -> Phase {
+        self.record.steps = run.steps_done();
+        self.measuring = run.steps_done() >= self.task.step_limit;
+        Phase::Step {
+            run,
+            part: Part::Emit,
+            from: 0,
+        }
+    }
+
+    fn step(
+        &mut self,
+        space: &mut Workspace<impl Bus>,
+        run: Run,
+        part: Part,
+        from: usize,
+    ) -> nb::Result<Phase, Fault> {
+        let spins = space.parts.state.len();
+        let at = |part, from| Phase::Step { run, part, from };
+        if part == Part::Multiply {
+            let done = space.continue_product(from)?;
+            return Ok(if done < spins {
+                at(part, done)
+            } else {
+                at(Part::Absorb, 0)
+            });
+        }
+
+        // The update of a spin reads no other spin, so a slice of the spins is a job of its own.
+        let span = from..spins.min(from + SLICE_SPINS);
+        let job = job(space.program, &space.parts.terms[span.clone()])?;
+        let mut words = [0; SLICE_SPINS];
+        if part == Part::Emit {
+            let state = &space.parts.state[span.clone()];
+            let z: &mut [i16] = cast_slice_mut(&mut words);
+            let z_bits = if self.measuring {
+                z.iter_mut()
+                    .zip(state)
+                    .for_each(|(z, spin)| *z = spin.sign().into());
+                1
+            } else {
+                run.emit(&job, state, &mut z[..span.len()])
+            };
+            space.put_z(span.clone(), &words)?;
+            if span.end < spins {
+                return Ok(at(part, span.end));
+            }
+            space.start_product(z_bits)?;
+            return Ok(at(Part::Multiply, 0));
+        }
+
+        let fields: &mut [i32] = cast_slice_mut(&mut words[..span.len()]);
+        space.get_fields(from, fields)?;
+        let (state, mut after) = (&mut space.parts.state[span.clone()], run);
+        if self.measuring {
+            // Each coupling counts half in either spin, and a slice's energy is rounded down.
+            let half = fields.iter().fold(0, |odd, field| odd ^ field) & 1;
+            self.twice_energy += 2 * job.energy(state, fields) + i64::from(half);
+        } else {
+            after.absorb(&job, state, fields);
+        }
+        Ok(if span.end < spins {
+            at(part, span.end)
+        } else if self.measuring {
+            self.record.energy = core::mem::take(&mut self.twice_energy) / 2;
+            self.record.checksum = lqa_core::checksum(space.parts.state);
+            Phase::Report(0)
+        } else {
+            self.begin_step(after)
+        })
+    }
+
+    fn follow_engine(&mut self, engine: &mut Accelerator<impl Bus>) -> nb::Result<Phase, Fault> {
+        let steps = engine.steps()?;
+        if steps != self.record.steps {
+            self.record.steps = steps;
+            self.pulse = self.pulse.wrapping_add(1);
+        }
+        engine.result(&mut self.record)?;
+        self.record.steps = self.task.step_limit;
+        Ok(Phase::Report(0))
+    }
+
+    fn report(&mut self, space: &mut Workspace<impl Bus>, from: usize) -> Result<Phase, Fault> {
+        let spins = space.manifest.spins as usize;
+        let total = Record::total_words(spins, self.task.with_state);
+        let state_start = Record::total_words(spins, false);
+        let room = space.output.capacity() - space.output.len();
+        let end = total.min(from + room.min(SLICE_WORDS));
+        for index in from..end {
+            let word = if index < Record::WORDS {
+                self.record.to_words()[index]
+            } else if index < state_start {
+                let first = (index - Record::WORDS) * 32;
+                space.signs(first..spins.min(first + 32))?
+            } else {
+                space.state_word(index - state_start)?
+            };
+            space.output.push(word).map_err(|_| Fault::TooLarge)?;
+        }
+        if end < total {
+            return Ok(Phase::Report(end));
+        }
+        self.record = Record {
+            replica: self.record.replica + 1,
+            ..Record::default()
+        };
+        // Ending now lets the last output and the news of the end share a frame.
+        Ok(if self.record.replica < self.task.end {
+            Phase::Between
+        } else {
+            Phase::Ended(Ok(()))
+        })
+    }
+}
+
+/// The upload's check has validated the terms.
+fn job<'a>(program: &'a Program, terms: &'a [Terms]) -> Result<Job<'a>, Fault> {
+    Job::with_checked_terms(program, terms).map_err(job_fault)
+}
+
+impl<A: Bus> Workspace<'_, A> {
+    /// Hands over the z of `spins`, two to a word. The accelerator's own copy is the only one.
+    fn put_z(&mut self, spins: Range<usize>, pairs: &[u32]) -> Result<(), Fault> {
+        if self.manifest.mode != Mode::Software {
+            return self
+                .accelerator
+                .write_z(spins.start, &pairs[..spins.len().div_ceil(2)]);
+        }
+        let z = &cast_slice(pairs)[..spins.len()];
+        self.parts.z[spins].copy_from_slice(z);
+        Ok(())
+    }
+
+    fn get_fields(&mut self, first: usize, fields: &mut [i32]) -> Result<(), Fault> {
+        if self.manifest.mode != Mode::Software {
+            return self.accelerator.read_fields(first, fields);
+        }
+        fields.copy_from_slice(&self.parts.fields[first..][..fields.len()]);
+        Ok(())
+    }
+
+    fn start_product(&mut self, z_bits: u8) -> Result<(), Fault> {
+        match self.manifest.mode {
+            Mode::Software => Ok(()),
+            _ => self.accelerator.start_product(z_bits),
+        }
+    }
+
+    /// Takes the product on from row `from`, and returns the rows that are then done.
+    fn continue_product(&mut self, from: usize) -> nb::Result<usize, Fault> {
+        let spins = self.parts.state.len();
+        if self.manifest.mode != Mode::Software {
+            return self.accelerator.await_end().map(|()| spins);
+        }
+        let (mut end, mut couplings) = (from, 0);
+        while end < spins && couplings < SLICE_COUPLINGS {
+            couplings += end;
+            end += 1;
+        }
+        let width = Width::new(self.manifest.coupling_bits).map_err(job_fault)?;
+        let length = Triangle::byte_len(self.manifest.spins, width) as usize;
+        Triangle::new(self.manifest.spins, width, &self.parts.couplings[..length])
+            .map_err(job_fault)?
+            .multiply_rows(from..end, self.parts.z, self.parts.fields);
+        Ok(end)
+    }
+
+    /// The signs of one to 32 spins that start at a multiple of 32.
+    fn signs(&mut self, spins: Range<usize>) -> Result<u32, Fault> {
+        if self.manifest.mode == Mode::Engine {
+            let word = self.accelerator.signs(spins.start as u32 / 32)?;
+            return Ok(word & u32::MAX >> (32 - spins.len()));
+        }
+        let state = self.parts.state[spins].iter().rev();
+        Ok(state.fold(0, |word, spin| word << 1 | u32::from(spin.sign() < 0)))
+    }
+
+    fn state_word(&mut self, index: usize) -> Result<u32, Fault> {
+        let (spin, word) = (index / Record::STATE_WORDS, index % Record::STATE_WORDS);
+        let spin = match self.manifest.mode {
+            Mode::Engine => self.accelerator.state(spin as u32)?,
+            _ => self.parts.state[spin],
+        };
+        Ok([spin.w, spin.v, spin.memory, spin.trail][word] as u32)
+    }
+}

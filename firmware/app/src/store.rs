@@ -1,0 +1,231 @@
+//! The loaded job: its upload, its check, and its place in memory.
+//!
+//! The caller's memory holds the couplings, the terms, the state, the fields and z, less what the
+//! mode leaves to the accelerator. The program arrives in the [`Buffer`], which is free for output
+//! once the program has been decoded.
+
+use crate::accelerator::Accelerator;
+use bytemuck::{cast_slice, cast_slice_mut};
+use lqa_accel::Bus;
+use lqa_core::{Job, JobError, Program, Spin, Terms, Width};
+use lqa_protocol::{Capacity, Checksum, Fault, Manifest, Mode, Sections};
+
+/// Holds the largest program, serialised.
+pub const BUFFER_WORDS: usize = 576;
+/// The field and z of one spin.
+pub const SCRATCH_BYTES: usize = size_of::<i32>() + size_of::<i16>();
+/// The words read back in one slice of the check.
+const CHECK_WORDS: usize = 64;
+
+/// A program on its way in, or output on its way out.
+pub type Buffer = heapless::Vec<u32, BUFFER_WORDS>;
+
+/// How far a job has come.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stage {
+    Receiving,
+    Checking {
+        offset: u32,
+        sum: Checksum,
+        expected: u32,
+    },
+    Ready,
+    Refused(Fault),
+}
+
+/// A job that has been announced.
+#[derive(Clone, Copy, Debug)]
+pub struct Upload {
+    pub manifest: Manifest,
+    pub sections: Sections,
+    pub received: u32,
+    pub stage: Stage,
+}
+
+/// The parts of a job in memory. Those that its mode does not keep there are empty.
+pub struct Parts<'a> {
+    pub couplings: &'a [u8],
+    pub terms: &'a [Terms],
+    pub state: &'a mut [Spin],
+    pub fields: &'a mut [i32],
+    pub z: &'a mut [i16],
+}
+
+pub fn job_fault(error: JobError) -> Fault {
+    Fault::Job(error as u8)
+}
+
+impl Upload {
+    /// Begins an upload, keeping what `previous` has left of the same couplings and terms.
+    pub fn begin(
+        manifest: Manifest,
+        capacity: &Capacity,
+        previous: Option<&Self>,
+    ) -> Result<Self, Fault> {
+        let sections = capacity.sections(&manifest)?;
+        let couplings = |m: &Manifest| {
+            let in_memory = m.mode == Mode::Software;
+            (in_memory, m.spins, m.coupling_bits, m.couplings_id)
+        };
+        let received = match previous {
+            Some(old) if couplings(&old.manifest) != couplings(&manifest) => 0,
+            Some(old) if old.manifest.terms_id != manifest.terms_id => {
+                old.received.min(sections.couplings_end)
+            }
+            Some(old) => old.received.min(sections.terms_end),
+            None => 0,
+        };
+        Ok(Self {
+            manifest,
+            sections,
+            received,
+            stage: Stage::Receiving,
+        })
+    }
+
+    /// The offset in the upload of the first byte of the caller's memory.
+    fn memory_start(&self) -> u32 {
+        match self.manifest.mode {
+            Mode::Software => 0,
+            _ => self.sections.couplings_end,
+        }
+    }
+
+    /// Stores a chunk if it is the next one. Any other is a repeat, or follows a lost one.
+    pub fn write(
+        &mut self,
+        offset: u32,
+        data: &[u8],
+        memory: &mut [u32],
+        buffer: &mut Buffer,
+        accelerator: &mut Accelerator<impl Bus>,
+    ) -> Result<(), Fault> {
+        if offset != self.received || data.is_empty() {
+            return Ok(());
+        }
+        let room = (self.sections.end - offset) as usize;
+        if self.stage != Stage::Receiving || !data.len().is_multiple_of(4) || data.len() > room {
+            return Err(Fault::OutOfOrder);
+        }
+        let before = |end: u32| data.len().min(end.saturating_sub(offset) as usize);
+        let (stored, program) = data.split_at(before(self.sections.terms_end));
+        let (tiles, local) = stored.split_at(before(self.memory_start()));
+        if !tiles.is_empty() {
+            accelerator.write_couplings(offset / 4, tiles)?;
+        }
+        if !local.is_empty() {
+            let start = offset.saturating_sub(self.memory_start()) as usize;
+            cast_slice_mut(memory)[start..][..local.len()].copy_from_slice(local);
+        }
+        for &word in program.as_chunks().0 {
+            let word = u32::from_le_bytes(word);
+            buffer.push(word).map_err(|_| Fault::TooLarge)?;
+        }
+        self.received += data.len() as u32;
+        Ok(())
+    }
+
+    /// Starts the check, unless it has been started.
+    pub fn verify(&mut self, expected: u32) -> Result<(), Fault> {
+        if self.stage == Stage::Receiving {
+            if self.received != self.sections.end {
+                return Err(Fault::OutOfOrder);
+            }
+            self.stage = Stage::Checking {
+                offset: 0,
+                sum: Checksum::EMPTY,
+                expected,
+            };
+        }
+        Ok(())
+    }
+
+    /// Reads back one slice of the upload, and after the last decodes and validates the job.
+    pub fn check(
+        &mut self,
+        memory: &mut [u32],
+        buffer: &Buffer,
+        accelerator: &mut Accelerator<impl Bus>,
+        program: &mut Program,
+    ) -> Result<(), Fault> {
+        let Stage::Checking {
+            offset,
+            sum,
+            expected,
+        } = self.stage
+        else {
+            return Ok(());
+        };
+        if offset == self.sections.end {
+            if sum.value() != expected {
+                self.received = 0;
+                return Err(Fault::Checksum);
+            }
+            let bytes = &cast_slice(buffer)[..self.manifest.program_bytes.into()];
+            crate::program::decode(bytes, program).ok_or(Fault::Job(0))?;
+            self.accept(memory, accelerator, program)?;
+            self.stage = Stage::Ready;
+            return Ok(());
+        }
+
+        let count = |end: u32| CHECK_WORDS.min((end - offset) as usize / 4);
+        let index = |start: u32| (offset - start) as usize / 4;
+        let mut tiles = [0; CHECK_WORDS];
+        let words = if offset < self.memory_start() {
+            let tiles = &mut tiles[..count(self.memory_start())];
+            accelerator.read_couplings(offset / 4, tiles)?;
+            &*tiles
+        } else if offset < self.sections.terms_end {
+            &memory[index(self.memory_start())..][..count(self.sections.terms_end)]
+        } else {
+            &buffer[index(self.sections.terms_end)..][..count(self.sections.end)]
+        };
+        self.stage = Stage::Checking {
+            offset: offset + 4 * words.len() as u32,
+            sum: words.iter().fold(sum, |sum, &word| sum.with(word)),
+            expected,
+        };
+        Ok(())
+    }
+
+    fn accept(
+        &self,
+        memory: &mut [u32],
+        accelerator: &mut Accelerator<impl Bus>,
+        program: &Program,
+    ) -> Result<(), Fault> {
+        let manifest = &self.manifest;
+        let terms = self.parts(memory).terms;
+        let job = Job::new(program, terms, manifest.row_bound).map_err(job_fault)?;
+        if manifest.mode != Mode::Software {
+            let width = Width::new(manifest.coupling_bits).map_err(job_fault)?;
+            accelerator.configure(manifest.spins, width)?;
+        }
+        match manifest.mode {
+            Mode::Engine => accelerator.load_job(&job),
+            _ => Ok(()),
+        }
+    }
+
+    /// Views `memory`, which [`Self::begin`] has found large enough.
+    pub fn parts<'a>(&self, memory: &'a mut [u32]) -> Parts<'a> {
+        let spins = self.manifest.spins as usize;
+        let (annealed, multiplied) = match self.manifest.mode {
+            Mode::Software => (spins, spins),
+            Mode::Accelerator => (spins, 0),
+            _ => (0, 0),
+        };
+        let coupling_bytes = (self.sections.couplings_end - self.memory_start()) as usize;
+        let (couplings, rest) = memory.split_at_mut(coupling_bytes / 4);
+        let (terms, rest) = rest.split_at_mut(spins * size_of::<Terms>() / 4);
+        let (state, rest) = rest.split_at_mut(annealed * size_of::<Spin>() / 4);
+        let (fields, rest) = rest.split_at_mut(multiplied);
+        Parts {
+            couplings: cast_slice(couplings),
+            terms: cast_slice(terms),
+            state: cast_slice_mut(state),
+            fields: cast_slice_mut(fields),
+            z: &mut cast_slice_mut(rest)[..multiplied],
+        }
+    }
+}
