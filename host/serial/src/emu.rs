@@ -1,0 +1,185 @@
+//! The firmware application on the host, with a model of the accelerator's registers.
+//!
+//! It has no thread of its own: the firmware runs while the driver waits for it.
+
+use crate::line::Line;
+use embedded_hal_nb::nb;
+use embedded_hal_nb::serial::{ErrorKind, ErrorType, Read, Write};
+use lqa_accel::Geometry;
+use lqa_accel::model::Model;
+use lqa_app::{Activity, App, Board, Identity, LOG_BYTES, LogFormat, Restart};
+use std::collections::VecDeque;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::time::{Duration, Instant};
+use std::{fmt, io};
+
+/// The lines of log kept for a host that has not asked for them yet.
+const LOG_LINES: usize = 64;
+
+/// The sizes of an emulated board.
+#[derive(Clone, Copy, Debug)]
+pub struct Design {
+    pub memory_bytes: usize,
+    /// The accelerator, and whether it has the engine.
+    pub accelerator: Option<(Geometry, bool)>,
+    pub window_bytes: u32,
+}
+
+impl Design {
+    /// The largest accelerator that the register map allows, and memory for the largest G-set
+    /// graph in software mode. The system maps a page of that only when it is used.
+    const EMU: Self = Self {
+        memory_bytes: 128 << 20,
+        accelerator: match Geometry::new(32, 16384, 1 << 16) {
+            Some(geometry) => Some((geometry, true)),
+            None => panic!("the register map allows this geometry"),
+        },
+        window_bytes: u32::MAX,
+    };
+}
+
+/// A UART whose far end is two queues.
+#[derive(Debug, Default)]
+pub struct Queues {
+    pub to_board: VecDeque<u8>,
+    pub to_host: VecDeque<u8>,
+}
+
+impl ErrorType for Queues {
+    type Error = ErrorKind;
+}
+
+impl Read for Queues {
+    fn read(&mut self) -> nb::Result<u8, ErrorKind> {
+        self.to_board.pop_front().ok_or(nb::Error::WouldBlock)
+    }
+}
+
+impl Write for Queues {
+    fn write(&mut self, byte: u8) -> nb::Result<(), ErrorKind> {
+        self.to_host.push_back(byte);
+        Ok(())
+    }
+
+    fn flush(&mut self) -> nb::Result<(), ErrorKind> {
+        Ok(())
+    }
+}
+
+struct HostBoard {
+    window_bytes: u32,
+    restart: Restart<'static>,
+    log: VecDeque<String>,
+}
+
+impl Board for HostBoard {
+    fn identity(&self) -> Identity<'_> {
+        let build = env!("CARGO_PKG_VERSION");
+        let mut identity = Identity::new("emulated board", build, self.window_bytes);
+        identity.logs = LogFormat::Text;
+        identity.restart = self.restart;
+        identity
+    }
+
+    fn write_log(&mut self, line: fmt::Arguments) {
+        if self.log.len() == LOG_LINES {
+            self.log.pop_front();
+        }
+        self.log.push_back(format!("{line}\n"));
+    }
+
+    fn take_log(&mut self, buffer: &mut [u8; LOG_BYTES]) -> usize {
+        let line = self.log.pop_front().unwrap_or_default();
+        let length = line.len().min(LOG_BYTES);
+        buffer[..length].copy_from_slice(&line.as_bytes()[..length]);
+        length
+    }
+}
+
+/// A board that is powered on.
+pub struct Firmware {
+    design: Design,
+    app: Box<App<Queues, HostBoard, Model, Vec<u32>>>,
+}
+
+impl Firmware {
+    pub fn boot(design: Design, restart: Restart<'static>) -> Self {
+        let board = HostBoard {
+            window_bytes: design.window_bytes,
+            restart,
+            log: VecDeque::new(),
+        };
+        let model = |(geometry, engine)| Model::new(geometry, u32::from(engine));
+        let memory = vec![0; design.memory_bytes / 4];
+        let app = App::new(
+            Queues::default(),
+            board,
+            design.accelerator.map(model),
+            memory,
+        );
+        Self {
+            design,
+            app: Box::new(app),
+        }
+    }
+
+    pub fn uart(&mut self) -> &mut Queues {
+        self.app.uart()
+    }
+
+    /// Runs one turn of the main loop, and returns whether there is more to do at once.
+    pub fn poll(&mut self) -> bool {
+        // The model advances only when it is polled, so waiting for it is work too.
+        let is_busy = |activity: Activity| activity.ready || activity.awaits_accelerator;
+        catch_unwind(AssertUnwindSafe(|| is_busy(self.app.poll()))).unwrap_or_else(|_| {
+            // The panic's own message, with its place, has gone to stderr.
+            let restart = Restart::Panic {
+                file: "lqa-app",
+                line: 0,
+            };
+            *self = Self::boot(self.design, restart);
+            true
+        })
+    }
+}
+
+/// The line to an emulated board.
+pub struct Emulator {
+    firmware: Firmware,
+    epoch: Instant,
+}
+
+impl Emulator {
+    pub fn new() -> Self {
+        Self {
+            firmware: Firmware::boot(Design::EMU, Restart::PowerOn),
+            epoch: Instant::now(),
+        }
+    }
+}
+
+impl Line for Emulator {
+    fn now(&self) -> Duration {
+        self.epoch.elapsed()
+    }
+
+    fn read(&mut self, buffer: &mut [u8], patience: Duration) -> io::Result<usize> {
+        let start = Instant::now();
+        while self.firmware.uart().to_host.is_empty() {
+            let busy = self.firmware.poll();
+            let left = patience.saturating_sub(start.elapsed());
+            if !busy {
+                std::thread::sleep(left);
+            }
+            if !busy || left.is_zero() {
+                break;
+            }
+        }
+        io::Read::read(&mut self.firmware.uart().to_host, buffer)
+    }
+
+    fn write(&mut self, bytes: &[u8], _patience: Duration) -> io::Result<usize> {
+        self.firmware.uart().to_board.extend(bytes);
+        Ok(bytes.len())
+    }
+}

@@ -1,0 +1,162 @@
+//! The upload: a sliding window of chunks that goes back to the first one lost.
+
+use crate::link::{Failure, Link, Watchdog};
+use crate::plan::Plan;
+use crate::session::Board;
+use lqa_device::DeviceError;
+use lqa_protocol::{Checksum, Fault, MAX_WIRE_BYTES, Reply, Request};
+use std::collections::VecDeque;
+
+/// The window covers a round trip of 1/25 s, which is more than twice an FTDI adapter's latency.
+const ROUND_TRIPS_A_SECOND: usize = 25;
+/// At most this much of a frame is not data.
+const FRAME_OVERHEAD: usize = 20;
+const LEAST_CHUNK: usize = 16;
+
+/// Gives the board what it lacks of the plan, and has it check the whole.
+pub fn upload(link: &mut Link, board: &Board, plan: &Plan) -> Result<(), Failure> {
+    match attempt(link, board, plan) {
+        // What the board kept from an earlier upload may have decayed. It has now dropped that.
+        Err(Failure::Refused(Fault::Checksum)) => attempt(link, board, plan),
+        result => result,
+    }
+}
+
+fn attempt(link: &mut Link, board: &Board, plan: &Plan) -> Result<(), Failure> {
+    let load = Request::Load(plan.manifest);
+    let held = link.ask("announcing the job", load, |reply| next_offset(&reply))?;
+    send_chunks(link, board, &plan.bytes, held)?;
+    verify(link, &plan.bytes)
+}
+
+fn next_offset(reply: &Reply) -> Option<usize> {
+    match reply {
+        Reply::Next { offset } => Some(*offset as usize),
+        _ => None,
+    }
+}
+
+/// A chunk that has not been answered.
+struct Flight {
+    sequence: u16,
+    wire_bytes: usize,
+    /// Where the board should be after it; `None` if it follows a chunk known to be lost.
+    end: Option<usize>,
+}
+
+/// Shrinks the window, and with it the chunks, while losses come close together. That suits both
+/// a noisy line and a board that is slower than it claims.
+struct Pace {
+    full_window: usize,
+    full_chunk: usize,
+    halvings: u32,
+    delivered_since_change: usize,
+}
+
+impl Pace {
+    fn new(link: &Link, board: &Board) -> Self {
+        let round_trip = link.spec.baud as usize / 10 / ROUND_TRIPS_A_SECOND;
+        Self {
+            full_window: board.window_bytes.min(round_trip + 2 * MAX_WIRE_BYTES),
+            full_chunk: board.chunk_bytes,
+            halvings: 0,
+            delivered_since_change: 0,
+        }
+    }
+
+    fn window(&self) -> usize {
+        self.full_window >> self.halvings
+    }
+
+    fn chunk(&self) -> usize {
+        let two_in_window = (self.window() / 2).saturating_sub(FRAME_OVERHEAD) & !3;
+        two_in_window.max(LEAST_CHUNK).min(self.full_chunk)
+    }
+
+    fn delivered(&mut self, bytes: usize) {
+        self.delivered_since_change += bytes;
+        if self.halvings > 0 && self.delivered_since_change >= 8 * self.chunk() {
+            self.halvings -= 1;
+            self.delivered_since_change = 0;
+        }
+    }
+
+    fn lost(&mut self) {
+        if self.delivered_since_change < 4 * self.chunk() && self.window() > 2 * LEAST_CHUNK {
+            self.halvings += 1;
+        }
+        self.delivered_since_change = 0;
+    }
+}
+
+fn send_chunks(link: &mut Link, board: &Board, bytes: &[u8], held: usize) -> Result<(), Failure> {
+    let (mut held, mut next) = (held, held);
+    let mut pace = Pace::new(link, board);
+    let mut flights = VecDeque::<Flight>::new();
+    let mut watchdog = Watchdog::new(link);
+    let send = |link: &mut Link, start: usize, end: usize| {
+        let (offset, data) = (start as u32, &bytes[start..end]);
+        Ok::<_, DeviceError>(Flight {
+            sequence: link.send(Request::Write { offset, data })?,
+            wire_bytes: data.len() + FRAME_OVERHEAD,
+            end: Some(end),
+        })
+    };
+    while held < bytes.len() {
+        while next < bytes.len() {
+            let in_flight: usize = flights.iter().map(|flight| flight.wire_bytes).sum();
+            if in_flight > 0 && in_flight + pace.chunk() + FRAME_OVERHEAD > pace.window() {
+                break;
+            }
+            let end = bytes.len().min(next + pace.chunk());
+            flights.push_back(send(link, next, end)?);
+            next = end;
+        }
+
+        let oldest = flights.front().map_or(0, |flight| flight.sequence);
+        let answer = link.receive(oldest, watchdog.wait(link), |frame| {
+            let answered = flights.iter().position(|f| f.sequence == frame.sequence)?;
+            Some((answered, next_offset(&frame.message)?))
+        })?;
+        let before = held;
+        if let Some((answered, offset)) = answer {
+            held = held.max(offset);
+            next = next.max(held);
+            pace.delivered(held - before);
+            let expected = flights.drain(..=answered).next_back().and_then(|f| f.end);
+            if expected.is_some_and(|end| offset < end) {
+                flights.iter_mut().for_each(|flight| flight.end = None);
+                next = held;
+                pace.lost();
+                link.traffic.repeats += 1;
+            }
+        } else {
+            // The board may only be slow, so ask where it is instead of sending data again.
+            flights.push_back(send(link, next, next)?);
+        }
+        watchdog.check(link, held > before, "uploading")?;
+    }
+    Ok(())
+}
+
+fn verify(link: &mut Link, bytes: &[u8]) -> Result<(), Failure> {
+    let checksum = Checksum::of(bytes).value();
+    let request = Request::Verify { checksum };
+    let mut watchdog = Watchdog::new(link);
+    let oldest = link.send(request)?;
+    let mut checked = 0;
+    loop {
+        let before = checked;
+        let done = link.receive(oldest, watchdog.wait(link), |frame| {
+            if let Reply::Checking { offset } = frame.message {
+                checked = bytes.len().min(offset as usize).max(checked);
+            }
+            (frame.message == Reply::Done).then_some(())
+        })?;
+        if done.is_some() {
+            return Ok(());
+        }
+        watchdog.check(link, checked > before, "checking the upload")?;
+        link.send(request)?;
+    }
+}
