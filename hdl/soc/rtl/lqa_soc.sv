@@ -13,6 +13,8 @@ module lqa_soc #(
     parameter int unsigned FlashOffset = 0,
     // Without it the processor is smaller, and shifts by four bits or one in a cycle.
     parameter bit          FastShift   = 1'b1,
+    // Gives RAM data a cycle to reach the processor, for a RAM of many scattered blocks.
+    parameter bit          SlowRam     = 1'b0,
     // The parameters of lqa_core. With no lanes there is no accelerator.
     parameter int unsigned Lanes       = 0,
     parameter int unsigned ZPlanes     = 1,
@@ -45,25 +47,27 @@ module lqa_soc #(
     core_rst_nq <= system_rst_n && booted && !restart;
   end
 
-  // The processor's bus. RAM answers at once, because it is given each address a cycle early.
-  logic [31:0] addr, next_addr, wdata, ram_rdata, system_rdata, core_rdata, device_rdata_q;
+  // The processor's bus. RAM can answer at once, because it is given each address a cycle early.
+  logic [31:0] addr, next_addr, wdata, ram_rdata, system_rdata, core_rdata, rdata_q;
   logic [3:0] strobes;
-  logic valid, trap, to_ram, to_system, to_core, system_ready, core_ack, core_ready_q, irq;
+  logic valid, trap, to_ram, to_system, to_core, system_ready, core_ack, irq;
+  logic immediate, answered_q;
 
   assign to_ram = addr[31:30] == 2'b00;
   assign to_system = addr[31:30] == 2'b01;
   assign to_core = addr[31];
+  assign immediate = to_ram && !SlowRam;
 
   lqa_soc_cpu #(.BarrelShifter(FastShift)) u_cpu (
       .clk_i, .rst_ni(core_rst_nq), .trap_o(trap), .valid_o(valid), .addr_o(addr),
       .next_addr_o(next_addr), .strobes_o(strobes), .wdata_o(wdata),
-      .ready_i(to_ram || system_ready || core_ready_q),
-      .rdata_i(to_ram ? ram_rdata : device_rdata_q)
+      .ready_i(immediate || system_ready || answered_q),
+      .rdata_i(immediate ? ram_rdata : rdata_q)
   );
 
   always_ff @(posedge clk_i) begin
-    device_rdata_q <= to_core ? core_rdata : system_rdata;
-    core_ready_q   <= core_ack;
+    rdata_q <= SlowRam && to_ram ? ram_rdata : to_core ? core_rdata : system_rdata;
+    answered_q <= core_ack || SlowRam && valid && to_ram && !answered_q;
   end
 
   logic [RamBits-1:0] boot_addr;

@@ -1,7 +1,7 @@
 // The RISC-V M extension on PicoRV32's co-processor port, in far less logic than its own
 // units, with which the iCE40 would be over-full. One adder both divides and corrects signs.
 //
-// The inputs hold until ready_o, which comes after 2 cycles for MUL, 5 for MULH, 33 to divide.
+// The inputs hold until ready_o, which comes after 2 cycles for MUL, 5 for MULH, 65 to divide.
 
 module lqa_soc_muldiv (
     input  logic        clk_i,
@@ -48,17 +48,17 @@ module lqa_soc_muldiv (
 
   // A division shifts |a| out of low_q into high_q, and takes |b| off wherever it fits. A signed
   // product's high word is the unsigned one, less each operand whose partner is negative.
-  logic [31:0] high_q, low_q, subtrahend, magnitude, signed_value;
+  logic [31:0] high_q, low_q, subtrahend, reduced, magnitude, signed_value;
   logic [32:0] minuend;
   logic [33:0] difference;
-  logic [4:0] digit_q;
-  logic subtract, fits, negate, negate_result_q;
+  // Each digit takes two cycles, the first to compare, which keeps the carry off a long path.
+  logic [5:0] half_digits_q;
+  logic dividing_q, adding_q, take_q, negate, negate_result_q;
 
-  assign minuend = phase_q == Divide ? {high_q, low_q[31]} : 33'(high_q);
+  assign minuend = dividing_q ? {high_q, low_q[31]} : 33'(high_q);
   assign subtrahend = phase_q == CorrectB ? a_i : b_i;
-  assign subtract = !(phase_q == Divide && b_negative_q);
-  assign difference = 34'(minuend) + {2'b11, subtrahend ^ {32{subtract}}} + 34'(subtract);
-  assign fits = !difference[33];
+  assign difference = 34'(minuend) + {2'b11, subtrahend ^ {32{!adding_q}}} + {33'b0, !adding_q};
+  assign reduced = take_q ? difference[31:0] : minuend[31:0];
 
   assign magnitude = phase_q == Idle ? a_i : is_quotient ? low_q : high_q;
   assign negate = phase_q == Idle ? a_negative : negate_result_q;
@@ -67,7 +67,9 @@ module lqa_soc_muldiv (
   always_ff @(posedge clk_i) begin
     case (phase_q)
       Idle: begin
-        {high_q, low_q, digit_q} <= {32'b0, signed_value, 5'b0};
+        {high_q, low_q, half_digits_q} <= {32'b0, signed_value, 6'b0};
+        dividing_q <= operation >= Div;
+        adding_q <= b_i[31] && operation inside {Div, Rem};
         a_negative_q <= a_negative;
         b_negative_q <= b_i[31] && operation inside {Mulh, Div, Rem};
         if (instruction_i[6:0] == OpcodeOp && instruction_i[31:25] == FunctMulDiv) begin
@@ -76,19 +78,20 @@ module lqa_soc_muldiv (
       end
       // nextpnr does not time the inside of an iCE40's DSP, so its outputs get a cycle to spare.
       Settle: phase_q <= operation == Mul ? LowProduct : HighProduct;
-      HighProduct: {phase_q, high_q} <= {CorrectA, product[63:32]};
-      CorrectA: {phase_q, high_q} <= {CorrectB, a_negative_q ? difference[31:0] : minuend[31:0]};
-      CorrectB: {phase_q, high_q} <= {Done, b_negative_q ? difference[31:0] : minuend[31:0]};
+      HighProduct: {phase_q, high_q, take_q} <= {CorrectA, product[63:32], a_negative_q};
+      CorrectA: {phase_q, high_q, take_q} <= {CorrectB, reduced, b_negative_q};
+      CorrectB: {phase_q, high_q} <= {Done, reduced};
       Divide: begin
-        high_q  <= fits ? difference[31:0] : minuend[31:0];
-        low_q   <= {low_q[30:0], fits};
-        digit_q <= digit_q + 1'b1;
-        if (digit_q == 31) phase_q <= Done;
+        take_q <= !difference[33];
+        if (half_digits_q[0]) {high_q, low_q} <= {reduced, low_q[30:0], take_q};
+        half_digits_q <= half_digits_q + 1'b1;
+        if (half_digits_q == '1) phase_q <= Done;
       end
       default: phase_q <= Idle;
     endcase
     // Division by zero gives all ones, whatever the signs.
-    negate_result_q <= is_quotient ? a_negative_q != b_negative_q && b_i != 0 : operation == Rem && a_negative_q;
+    negate_result_q <= is_quotient ? a_negative_q != b_negative_q && b_i != 0
+                                   : operation == Rem && a_negative_q;
     if (!valid_i) phase_q <= Idle;
   end
 

@@ -3,7 +3,7 @@
 module lqa_soc_tb (
     input logic clk_i
 );
-  localparam int unsigned Cycles = 30_000;
+  localparam int unsigned Cycles = 50_000;
 
   int unsigned cycle_q;
   logic rst_ni, muldiv_passed, uart_passed;
