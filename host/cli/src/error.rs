@@ -25,9 +25,13 @@ impl fmt::Display for Failure {
 impl std::error::Error for Failure {}
 
 pub fn exit_code(error: &anyhow::Error) -> ExitCode {
+    let device_fault = error
+        .downcast_ref()
+        .is_some_and(lqa::Error::is_device_fault);
     ExitCode::from(match error.downcast_ref() {
         Some(Failure::Verification(_)) => 1,
         Some(Failure::Device(_)) => 3,
+        None if device_fault => 3,
         None => 2,
     })
 }

@@ -1,16 +1,18 @@
 //! The `lqa` command. Each subcommand is a module with clap `Args` and a `run` function.
 
-// The frame lands before the subcommands that use all of it.
-#![allow(dead_code)]
-
 mod bench;
 mod completions;
 mod convert;
+mod devices;
+mod doctor;
 mod error;
 mod generate;
 mod input;
 mod output;
+mod problem;
 mod score;
+mod solve;
+mod verify;
 
 use std::process::ExitCode;
 
@@ -27,19 +29,27 @@ struct Cli {
 // A subcommand's help text is the doc comment of its `Args`.
 #[derive(Subcommand)]
 enum Command {
+    Solve(Box<solve::Args>),
+    Verify(Box<verify::Args>),
     Generate(Box<generate::Args>),
     Convert(Box<convert::Args>),
     Score(Box<score::Args>),
     Bench(Box<bench::Args>),
+    Devices(devices::Args),
+    Doctor(doctor::Args),
     Completions(completions::Args),
 }
 
 fn main() -> ExitCode {
     let outcome = match Cli::parse().command {
+        Command::Solve(args) => solve::run(&args),
+        Command::Verify(args) => verify::run(&args),
         Command::Generate(args) => generate::run(&args),
         Command::Convert(args) => convert::run(&args),
         Command::Score(args) => score::run(&args),
         Command::Bench(args) => bench::run(&args),
+        Command::Devices(args) => devices::run(&args),
+        Command::Doctor(args) => doctor::run(&args),
         Command::Completions(args) => completions::run(&args),
     };
     match outcome {

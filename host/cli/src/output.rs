@@ -2,7 +2,7 @@
 //!
 //! Use these instead of `println!` and `eprintln!`, which panic when the reader has gone.
 
-use std::fmt::Display;
+use std::fmt::{self, Display};
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
@@ -75,4 +75,25 @@ pub fn same_file(a: &Path, b: &Path) -> bool {
 
 fn cannot_write(path: &Path) -> String {
     format!("cannot write {}", path.display())
+}
+
+/// A number in full, or to as many significant digits as the precision says. Only very large and
+/// very small ones get an exponent.
+pub struct Number(pub f64);
+
+impl Display for Number {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let rounded = |digits: usize| format!("{:.*e}", digits.max(1) - 1, self.0).parse().ok();
+        let value: f64 = f.precision().and_then(rounded).unwrap_or(self.0);
+        if value == 0.0 || (1e-5..1e16).contains(&value.abs()) {
+            write!(f, "{value}")
+        } else {
+            write!(f, "{value:e}")
+        }
+    }
+}
+
+/// "1 step", "2 steps".
+pub fn count(number: u32, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
 }

@@ -1,0 +1,102 @@
+//! The result as people read it.
+
+use std::fmt::{self, Display, Formatter};
+use std::io::{self, IsTerminal};
+
+use lqa::{Label, Stop};
+
+use super::record::Run;
+use crate::output::{Number, count};
+use crate::problem::quantity;
+
+/// A terminal gets this many values of the solution; a pipe or file gets all.
+const SHOWN_ON_A_TERMINAL: usize = 200;
+
+pub struct Summary<'a>(pub &'a Run<'a>);
+
+impl Display for Summary<'_> {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let Run { report, loaded, .. } = self.0;
+        let name = quantity(loaded.model.kind());
+        writeln!(f, "{name:<11}{}", Number(report.objective))?;
+        self.replicas(f)?;
+        let (load, prepare, anneal) = (self.0.load_time, report.prepare_time, report.anneal_time);
+        let [load, prepare, anneal] = [load, prepare, anneal].map(|time| time.as_secs_f64());
+        writeln!(
+            f,
+            "seconds    {load:.3} load, {prepare:.3} prepare, {anneal:.3} anneal"
+        )?;
+        for device in &report.devices {
+            write!(
+                f,
+                "device     {}: {}",
+                device.name,
+                count(device.replicas, "replica")
+            )?;
+            if let Some(cycles) = device.cycles {
+                write!(f, " in {cycles} cycles")?;
+            }
+            writeln!(
+                f,
+                "{}",
+                device.fault.as_ref().map_or("", |_| ", then failed")
+            )?;
+        }
+        let seed = self.0.options.settings.seed;
+        writeln!(f, "digest     {} (seed {seed})", report.digest())?;
+        self.solution(f)
+    }
+}
+
+impl Summary<'_> {
+    fn replicas(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let report = self.0.report;
+        let objectives = report.objectives();
+        write!(
+            f,
+            "replicas   {} of {}",
+            objectives.len(),
+            count(report.steps, "step")
+        )?;
+        if !objectives.is_empty() {
+            let hits = objectives
+                .iter()
+                .filter(|&&x| x == report.objective)
+                .count();
+            let mean = objectives.iter().sum::<f64>() / objectives.len() as f64;
+            write!(f, ": {hits} at the best, mean {:.7}", Number(mean))?;
+        }
+        f.write_str(match report.stop {
+            Stop::Target => "; reached the target\n",
+            Stop::TimeLimit => "; stopped at the time limit\n",
+            Stop::Interrupted => "; interrupted\n",
+            _ => "\n",
+        })
+    }
+
+    fn solution(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let (labels, values) = (self.0.loaded.model.labels(), &self.0.report.solution);
+        let shown = match io::stdout().is_terminal() {
+            true => SHOWN_ON_A_TERMINAL.min(values.len()),
+            false => values.len(),
+        };
+        let numbered = |first| (first..).zip(labels).all(|(i, l)| *l == Label::Integer(i));
+        let plain = numbered(0) || numbered(1);
+        f.write_str("solution  ")?;
+        for (label, value) in labels.iter().zip(values).take(shown) {
+            match label {
+                _ if plain => write!(f, " {value}")?,
+                Label::Text(text) if !text.chars().all(is_plain) => write!(f, " {text:?}={value}")?,
+                _ => write!(f, " {label}={value}")?,
+            }
+        }
+        match values.len() - shown {
+            0 => Ok(()),
+            rest => write!(f, " and {rest} more (--output saves them all)"),
+        }
+    }
+}
+
+fn is_plain(c: char) -> bool {
+    !(c.is_whitespace() || c.is_control() || c == '=' || c == '"')
+}

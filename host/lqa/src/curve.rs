@@ -1,0 +1,35 @@
+//! The objective along an anneal.
+
+use lqa_compiler::compile;
+
+use crate::score::Scorer;
+use crate::{Error, Model, Options};
+
+/// The replicas' objectives part of the way through an anneal.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Snapshot {
+    /// The steps taken.
+    pub step: u32,
+    /// The objective of each replica's signs, unpolished.
+    pub objectives: Vec<f64>,
+}
+
+/// Anneals on the simulator, and takes about `points` evenly spaced snapshots on the way.
+///
+/// Of the options, the settings and the replicas count.
+pub fn trace(model: &Model, options: &Options, points: u32) -> Result<Vec<Snapshot>, Error> {
+    options.check()?;
+    let ising = model.to_ising();
+    let compiled = compile(&ising, &options.settings)?;
+    let replicas = options.fixed_replica_range(compiled.default_replicas)?;
+    let scorer = Scorer::new(model, &ising, false);
+    let objective = |spins| scorer.score(spins).objective;
+    let points = lqa_sim::trace(&compiled.job, replicas, points).into_iter();
+    Ok(points
+        .map(|point| Snapshot {
+            step: point.step,
+            objectives: point.spins.into_iter().map(objective).collect(),
+        })
+        .collect())
+}

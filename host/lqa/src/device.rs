@@ -1,0 +1,145 @@
+//! Device strings, finding and testing devices, and the interface for a device of your own.
+//!
+//! | String | Device |
+//! |---|---|
+//! | `sim` | the bit-accurate simulator |
+//! | `float` | the same algorithm in `f64`; the only one whose bits differ |
+//! | `emu` | the firmware application on the host, behind the real protocol |
+//! | `serial:PATH[@BAUD]` | a board on a serial port |
+//! | `xdma:N`, `xdma:NODE_PREFIX` | a PCIe card |
+
+pub use lqa_device::{Description, Device, DeviceError, Finding, Health, Job, Observer, Outcome};
+
+use lqa_sim::{FloatDevice, Simulator};
+
+use crate::{Error, Kind, Model, Options, Solver};
+
+/// A device as a [`Solver`] holds it.
+pub(crate) struct Backend {
+    pub device: Box<dyn Device>,
+    pub family: Family,
+}
+
+impl Backend {
+    /// Whether its answers cross a link or come from code that is not ours, and so need checking.
+    pub fn is_remote(&self) -> bool {
+        !matches!(self.family, Family::Simulator | Family::Float)
+    }
+}
+
+/// A kind of device.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Family {
+    Simulator,
+    Float,
+    Serial,
+    Xdma,
+    /// One that the caller made.
+    Custom,
+}
+
+impl Family {
+    pub fn of(name: &str) -> Result<Self, Error> {
+        match name.split([':', ',']).next() {
+            _ if name == "sim" => Ok(Self::Simulator),
+            _ if name == "float" => Ok(Self::Float),
+            Some("emu" | "serial") => Ok(Self::Serial),
+            Some("xdma") => Ok(Self::Xdma),
+            _ => Err(Error::device(name, DeviceError::Usage(unknown(name)))),
+        }
+    }
+
+    pub fn open(self, name: &str, threads: usize) -> Result<Backend, DeviceError> {
+        let device: Box<dyn Device> = match self {
+            Self::Simulator => Box::new(Simulator::new(threads)),
+            Self::Float => Box::new(FloatDevice::new(threads)),
+            Self::Serial => return Err(DeviceError::Unsupported("no serial driver".into())),
+            Self::Xdma => Box::new(lqa_xdma::open(name)?),
+            Self::Custom => return Err(DeviceError::Usage(unknown(name))),
+        };
+        Ok(Backend {
+            device,
+            family: self,
+        })
+    }
+}
+
+fn unknown(name: &str) -> String {
+    let remedy = if name.starts_with("/dev/xdma") {
+        "write xdma:N, such as xdma:0".to_owned()
+    } else if name.starts_with("/dev/") || name.starts_with("COM") {
+        format!("write serial:{name}")
+    } else {
+        "use sim, float, emu, serial:PATH[@BAUD] or xdma:N".to_owned()
+    };
+    format!("`{name}` is not a device; {remedy}")
+}
+
+/// Something that may be a device.
+#[derive(Clone, Debug, PartialEq, Eq, serde::Serialize)]
+#[non_exhaustive]
+pub struct Candidate {
+    /// The device string that opens it.
+    pub name: String,
+    /// What is known of it without opening it.
+    pub summary: String,
+}
+
+/// The built-in devices, then this machine's serial ports and XDMA cards. Nothing is opened.
+pub fn list() -> Vec<Candidate> {
+    let simulator = Simulator::new(0).describe();
+    let built_in = [
+        ("sim", simulator.summary.as_str()),
+        ("float", "the same algorithm in f64, for comparison"),
+        ("emu", "the firmware application, run on this machine"),
+    ];
+    let cards = lqa_xdma::list().into_iter();
+    (built_in.into_iter())
+        .map(|(name, summary)| (name.to_owned(), summary.to_owned()))
+        .chain(cards.map(|card| (card.device, card.description)))
+        .map(|(name, summary)| Candidate { name, summary })
+        .collect()
+}
+
+/// Tests the link to a device and, if that works, its arithmetic on a small problem.
+///
+/// Only a wrong device string is an error; what is wrong with the device is in the findings.
+pub fn doctor(name: &str) -> Result<Vec<Finding>, Error> {
+    let mut findings = match Family::of(name)? {
+        Family::Xdma => lqa_xdma::doctor(name),
+        _ => Vec::new(),
+    };
+    if findings.iter().all(|found| found.health != Health::Failed) {
+        findings.push(match self_test(name) {
+            Ok(finding) => finding,
+            Err(error) => Finding::new(Health::Failed, "solve", error.to_string()),
+        });
+    }
+    Ok(findings)
+}
+
+/// Cuts a complete graph, which every device can hold and whose best cut is known.
+fn self_test(name: &str) -> Result<Finding, Error> {
+    const NODES: u32 = 12;
+    let edges = (0..NODES).flat_map(|j| (0..j).map(move |i| (i, j, 1.0)));
+    let model = Model::from_terms(Kind::MaxCut, NODES as usize, edges.collect())
+        .expect("the edges are in range");
+    let mut options = Options::default();
+    options.settings.steps = Some(20);
+    options.replicas = Some(1);
+
+    let mut solver = Solver::open(&[name], None)?;
+    let cut = solver.solve(&model, &options)?.objective;
+    let best = f64::from(NODES * NODES / 4);
+    let comparison = solver.compare_bits(&model, &options)?.pop();
+    let (health, detail) = match comparison.map(|found| (found.reference, found.mismatch)) {
+        Some((_, Some(mismatch))) => (Health::Failed, mismatch.to_string()),
+        _ if cut != best => (Health::Failed, format!("a cut of {best} came out as {cut}")),
+        Some((reference, None)) => (
+            Health::Good,
+            format!("a small problem ends in the same bits as on the {reference}"),
+        ),
+        None => (Health::Good, "a small problem is solved".to_owned()),
+    };
+    Ok(Finding::new(health, "solve", detail))
+}

@@ -1,0 +1,68 @@
+//! Solve QUBO, Ising and Max-Cut problems by Local Quantum Annealing, on an FPGA or on its
+//! bit-accurate simulator.
+//!
+//! Build a [`Model`] or [read](read_path) one, and [`solve`] it:
+//!
+//! ```
+//! use lqa::{Kind, ModelBuilder, Options};
+//!
+//! // Minimise −3a + b + 2ab over a, b ∈ {0, 1}.
+//! let mut builder = ModelBuilder::new(Kind::Qubo);
+//! builder.linear("a", -3.0).linear("b", 1.0).quadratic("a", "b", 2.0);
+//! let model = builder.build()?;
+//!
+//! let report = lqa::solve(&model, &Options::default())?;
+//! assert_eq!(report.objective, -3.0);
+//! assert_eq!(report.solution, [1, 0]);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! A [`Solver`] holds one or more open devices. A replica's result depends only on the model, the
+//! [`Settings`] and its index: not on the device, the thread count or the other replicas.
+//!
+//! ```
+//! use lqa::{Kind, Model, Options, Solver};
+//!
+//! let ring = (0..9).map(|i| (i, (i + 1) % 9, 1.0)).collect();
+//! let model = Model::from_terms(Kind::MaxCut, 9, ring)?;
+//! let mut options = Options::default();
+//! options.settings.seed = 7;
+//! options.replicas = Some(4);
+//!
+//! let alone = Solver::open(&["sim"], None)?.solve(&model, &options)?;
+//! let shared = Solver::open(&["sim", "sim"], None)?.solve(&model, &options)?;
+//! assert_eq!(alone.objective, 8.0);
+//! assert_eq!(alone.digest(), shared.digest());
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod backlog;
+mod curve;
+pub mod device;
+mod dispatch;
+mod error;
+mod options;
+mod report;
+mod rows;
+mod score;
+mod solver;
+mod tally;
+pub mod verify;
+mod worker;
+
+pub use curve::{Snapshot, trace};
+pub use error::Error;
+pub use lqa_compiler::{CompileError, Preset, Settings, Track};
+pub use lqa_core::ARITHMETIC_VERSION;
+pub use lqa_model::{
+    Format, Kind, Label, Layout, Loaded, Model, ModelBuilder, ModelError, ReadError, ReadOptions,
+    Sense, read, read_path, read_solution_path,
+};
+pub use options::Options;
+pub use report::{DeviceShare, Digest, Progress, Replica, Report, Stop};
+pub use solver::Solver;
+
+/// Solves `model` on the simulator, with every core.
+pub fn solve(model: &Model, options: &Options) -> Result<Report, Error> {
+    Solver::open(&["sim"], None)?.solve(model, options)
+}

@@ -1,0 +1,140 @@
+//! What a run found.
+
+use std::fmt;
+use std::time::Duration;
+
+use serde::{Serialize, Serializer};
+
+/// The answer of a run, and how it came about.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Report {
+    /// The best objective, in the model's own sense and units, from its original coefficients.
+    pub objective: f64,
+    /// The value of each variable, in the order of the model's labels: 0 or 1 for a QUBO, else ±1.
+    pub solution: Vec<i8>,
+    /// The first replica that found the solution; `None` if the run ended before any reported.
+    pub best_replica: Option<u32>,
+    /// The replicas in order. One that was cut short is listed only if it holds the answer, or if
+    /// none finished.
+    pub replicas: Vec<Replica>,
+    /// The steps of a whole replica.
+    pub steps: u32,
+    /// Why the run ended.
+    pub stop: Stop,
+    /// The time spent turning the model into a job.
+    pub prepare_time: Duration,
+    /// The time spent uploading, annealing, polishing and scoring.
+    pub anneal_time: Duration,
+    /// What each device did.
+    pub devices: Vec<DeviceShare>,
+    /// What the user should know, such as terms lost to quantisation or a device that failed.
+    pub warnings: Vec<String>,
+}
+
+impl Report {
+    /// The objective of each replica, in order.
+    pub fn objectives(&self) -> Vec<f64> {
+        self.replicas.iter().map(|r| r.objective).collect()
+    }
+
+    /// The sum of the replicas' digests. It is the same on every fixed-point device.
+    pub fn digest(&self) -> Digest {
+        self.replicas.iter().map(|replica| replica.digest).sum()
+    }
+
+    /// The clock cycles spent, if any device counts them.
+    pub fn cycles(&self) -> Option<u64> {
+        (self.devices.iter().filter_map(|device| device.cycles)).reduce(u64::saturating_add)
+    }
+}
+
+/// The result of one replica.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Replica {
+    /// The index that, with the seed, fixes its start.
+    pub index: u32,
+    /// The steps it took: fewer than [`Report::steps`] if it was cut short.
+    pub steps: u32,
+    /// Its objective, after any polish, and no worse than a warm start.
+    pub objective: f64,
+    /// A hash of its final fixed-point state, before any polish.
+    pub digest: Digest,
+    /// Its values, if [`Options::keep_solutions`](crate::Options::keep_solutions) was set.
+    pub solution: Option<Vec<i8>>,
+}
+
+/// A hash of final states, written as 16 hexadecimal digits.
+///
+/// Digests add up, modulo 2⁶⁴: that of a run is the sum over any split of its replicas.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Digest(pub u64);
+
+impl std::iter::Sum for Digest {
+    fn sum<I: Iterator<Item = Self>>(parts: I) -> Self {
+        Self(parts.fold(0, |sum, part| sum.wrapping_add(part.0)))
+    }
+}
+
+impl fmt::Display for Digest {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:016x}", self.0)
+    }
+}
+
+// As text, because many JSON readers round integers above 2⁵³.
+impl Serialize for Digest {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_str(self)
+    }
+}
+
+/// Why a run ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Stop {
+    /// Every replica finished.
+    Completed,
+    /// A replica reached the target.
+    Target,
+    /// The time limit passed.
+    TimeLimit,
+    /// The caller asked to stop.
+    Interrupted,
+    /// The last device failed. Only the report inside an error has this.
+    DeviceFault,
+}
+
+/// One device's part in a run.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct DeviceShare {
+    /// The device string.
+    pub name: String,
+    /// What the device says of itself.
+    pub summary: String,
+    /// The replicas that it finished.
+    pub replicas: u32,
+    /// The clock cycles that they took, if it counts them.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub cycles: Option<u64>,
+    /// Why it dropped out, if it did.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub fault: Option<String>,
+}
+
+/// How far a run has come.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Progress<'a> {
+    /// The share of the work or of the time limit that is used up, whichever is more: 0 to 1.
+    pub fraction: f64,
+    /// The replicas that have finished.
+    pub replicas: usize,
+    /// The best objective so far.
+    pub best: Option<f64>,
+    /// The warnings so far. Later calls repeat them and may add more.
+    pub warnings: &'a [String],
+}

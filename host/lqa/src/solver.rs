@@ -1,0 +1,209 @@
+//! From a model to a report: compile, anneal on the devices, polish and score.
+
+use std::num::NonZeroUsize;
+use std::ops::ControlFlow;
+use std::time::Instant;
+
+use lqa_compiler::{Compiled, compile};
+use lqa_model::Ising;
+use lqa_sim::FloatDevice;
+
+use crate::device::{Backend, Device, DeviceError, Family};
+use crate::dispatch::{self, Ledger, Plan, carry_on};
+use crate::score::Scorer;
+use crate::tally::Tally;
+use crate::worker::Work;
+use crate::{Error, Model, Options, Progress, Report, Sense, Stop};
+
+/// Where objectives round, one this close to the target, relatively, has reached it.
+const TARGET_SLACK: f64 = 1e-12;
+
+/// One or more open devices, which share out the replicas of each run.
+///
+/// If a device fails, its replicas go to the others and the report carries a warning. Dropping
+/// the solver releases the devices.
+pub struct Solver {
+    pub(crate) backends: Vec<Backend>,
+    /// The devices that could not be opened.
+    pub(crate) absent: Vec<(String, DeviceError)>,
+    /// Zero for one a core.
+    pub(crate) threads: usize,
+}
+
+impl Solver {
+    /// Opens devices by their [strings](crate::device); at least one must open.
+    ///
+    /// `threads` is the number that `sim` and `float` use: by default, one for each core.
+    pub fn open(names: &[impl AsRef<str>], threads: Option<NonZeroUsize>) -> Result<Self, Error> {
+        let names: Vec<&str> = names.iter().map(AsRef::as_ref).collect();
+        let families =
+            (names.iter().map(|name| Family::of(name))).collect::<Result<Vec<_>, _>>()?;
+        if families.contains(&Family::Float) && families.iter().any(|&f| f != Family::Float) {
+            return Err(Error::Options(
+                "`float` gives other bits than the fixed-point devices, so it cannot share a run \
+                 with them; use it alone"
+                    .into(),
+            ));
+        }
+        let mut solver = Self::from_devices([]);
+        solver.threads = threads.map_or(0, NonZeroUsize::get);
+        for (name, family) in names.into_iter().zip(families) {
+            match family.open(name, solver.threads) {
+                Ok(backend) => solver.backends.push(backend),
+                Err(cause @ DeviceError::Usage(_)) => return Err(Error::device(name, cause)),
+                Err(cause) => solver.absent.push((name.to_owned(), cause)),
+            }
+        }
+        solver.require_a_device()?;
+        Ok(solver)
+    }
+
+    /// A solver on devices of your own. The energy that they claim for each answer is checked.
+    pub fn from_devices(devices: impl IntoIterator<Item = Box<dyn Device>>) -> Self {
+        let family = Family::Custom;
+        Self {
+            backends: devices
+                .into_iter()
+                .map(|device| Backend { device, family })
+                .collect(),
+            absent: Vec::new(),
+            threads: 0,
+        }
+    }
+
+    pub(crate) fn require_a_device(&self) -> Result<(), Error> {
+        match self.absent.first() {
+            _ if !self.backends.is_empty() => Ok(()),
+            Some((name, cause)) => Err(Error::device(name, cause.clone())),
+            None => Err(Error::Options("name at least one device".into())),
+        }
+    }
+
+    /// Solves `model`.
+    pub fn solve(&mut self, model: &Model, options: &Options) -> Result<Report, Error> {
+        self.solve_with(model, options, |_| ControlFlow::Continue(()))
+    }
+
+    /// Solves `model`, calling `watch` on this thread about 40 times a second.
+    ///
+    /// Once `watch` breaks, the run ends with the best so far.
+    ///
+    /// ```
+    /// use std::ops::ControlFlow;
+    /// use lqa::{Kind, Model, Options, Solver, Stop};
+    ///
+    /// let model = Model::from_terms(Kind::MaxCut, 3, vec![(0, 1, 1.0), (1, 2, 1.0)])?;
+    /// let mut options = Options::default();
+    /// options.replicas = Some(1_000_000_000);
+    /// let report = Solver::open(&["sim"], None)?.solve_with(&model, &options, |progress| {
+    ///     match progress.replicas {
+    ///         0..10 => ControlFlow::Continue(()),
+    ///         _ => ControlFlow::Break(()),
+    ///     }
+    /// })?;
+    /// assert_eq!((report.stop, report.objective), (Stop::Interrupted, 2.0));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn solve_with(
+        &mut self,
+        model: &Model,
+        options: &Options,
+        mut watch: impl FnMut(&Progress) -> ControlFlow<()>,
+    ) -> Result<Report, Error> {
+        self.run(model, options, &mut watch)
+    }
+
+    /// The f64 reference works on the coefficients as they were before the job rounded them.
+    fn give_float_the_problem(&mut self, ising: &Ising, compiled: &Compiled) {
+        for backend in self
+            .backends
+            .iter_mut()
+            .filter(|b| b.family == Family::Float)
+        {
+            let (couplings, linear) = (ising.couplings(), ising.linear());
+            backend.device = Box::new(match compiled.exact {
+                true => FloatDevice::new(self.threads),
+                false => FloatDevice::unquantised(self.threads, couplings, linear, compiled.scale),
+            });
+        }
+    }
+
+    // Not generic, so that it is compiled once, here.
+    fn run(
+        &mut self,
+        model: &Model,
+        options: &Options,
+        watch: dispatch::Watch,
+    ) -> Result<Report, Error> {
+        let started = Instant::now();
+        self.require_a_device()?;
+        options.check()?;
+        let ising = model.to_ising();
+        let compiled = compile(&ising, &options.settings)?;
+        self.give_float_the_problem(&ising, &compiled);
+        let steps = compiled.job.steps();
+        let scorer = Scorer::new(model, &ising, options.polish);
+        let floor = (options.settings.start.clone()).map(|spins| scorer.score(spins));
+        let plan = Plan {
+            replicas: options.replica_range(compiled.default_replicas)?,
+            started,
+            time_limit: options.time_limit,
+        };
+        let target = (options.target).map(|target| loosen(target, model.sense(), &scorer));
+        let mut ledger = Ledger::new(Tally::new(model, steps, target, options.keep_solutions));
+        let absent = self.absent.iter().map(|(name, why)| carry_on(name, why));
+        (ledger.warnings).extend(absent.chain(compiled.warnings));
+        let prepare_time = started.elapsed();
+
+        let work = Work {
+            job: &compiled.job,
+            scorer: &scorer,
+            sense: model.sense(),
+            floor: floor.as_ref(),
+            replica_steps: 0.into(),
+        };
+        dispatch::run(&mut self.backends, &work, &plan, &mut ledger, watch);
+
+        let stop = ledger.conclude();
+        let (replicas, best) = ledger.tally.close();
+        let best_replica = best.as_ref().map(|best| best.index);
+        let answer = (best.map(|best| best.scored).or(floor))
+            .unwrap_or_else(|| scorer.score(vec![-1; model.len()]));
+        let report = Report {
+            objective: model.objective(&answer.spins) + 0.0,
+            solution: model.values(&answer.spins),
+            best_replica,
+            replicas,
+            steps,
+            stop,
+            prepare_time,
+            anneal_time: started.elapsed() - prepare_time,
+            devices: ledger.shares,
+            warnings: ledger.warnings,
+        };
+        match ledger.fault {
+            Some((name, cause)) if stop == Stop::DeviceFault => Err(Error::Device {
+                name,
+                cause,
+                best_so_far: best_replica.map(|_| Box::new(report)),
+            }),
+            _ => Ok(report),
+        }
+    }
+}
+
+/// Moves `target` back by what rounding could cost an objective that is really as good.
+fn loosen(target: f64, sense: Sense, scorer: &Scorer) -> f64 {
+    let slack = target.abs() * if scorer.is_exact() { 0.0 } else { TARGET_SLACK };
+    match sense {
+        Sense::Minimize => target + slack,
+        Sense::Maximize => target - slack,
+    }
+}
+
+impl std::fmt::Debug for Solver {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let names = self.backends.iter().map(|b| b.device.describe().name);
+        f.debug_list().entries(names).finish()
+    }
+}

@@ -1,0 +1,92 @@
+//! Collecting replicas so that the answer does not depend on the order in which they arrive.
+
+use lqa_model::Model;
+
+use crate::score::Scored;
+use crate::{Digest, Replica};
+
+/// A replica's scored result.
+pub(crate) struct Entry {
+    pub index: u32,
+    pub steps: u32,
+    pub digest: Digest,
+    pub scored: Scored,
+}
+
+pub(crate) struct Tally<'a> {
+    model: &'a Model,
+    steps: u32,
+    target: Option<f64>,
+    keep_solutions: bool,
+    replicas: Vec<Replica>,
+    finished: usize,
+    best: Option<Entry>,
+}
+
+impl<'a> Tally<'a> {
+    pub fn new(model: &'a Model, steps: u32, target: Option<f64>, keep_solutions: bool) -> Self {
+        Self {
+            model,
+            steps,
+            target,
+            keep_solutions,
+            replicas: Vec::new(),
+            finished: 0,
+            best: None,
+        }
+    }
+
+    pub fn add(&mut self, entry: Entry) {
+        self.finished += usize::from(entry.steps == self.steps);
+        self.replicas.push(Replica {
+            index: entry.index,
+            steps: entry.steps,
+            objective: entry.scored.objective,
+            digest: entry.digest,
+            solution: (self.keep_solutions).then(|| self.model.values(&entry.scored.spins)),
+        });
+        if (self.best.as_ref()).is_none_or(|best| self.outranks(&entry, best)) {
+            self.best = Some(entry);
+        }
+    }
+
+    fn outranks(&self, a: &Entry, b: &Entry) -> bool {
+        let (x, y) = (a.scored.objective, b.scored.objective);
+        if x == y || (self.meets_target(x) && self.meets_target(y)) {
+            (a.steps < self.steps, a.index) < (b.steps < self.steps, b.index)
+        } else {
+            self.model.sense().is_better(x, y)
+        }
+    }
+
+    pub fn meets_target(&self, objective: f64) -> bool {
+        (self.target).is_some_and(|target| !self.model.sense().is_better(target, objective))
+    }
+
+    /// The first replica known to reach the target. The run ends with it, whatever came after, so
+    /// that its result does not depend on timing.
+    pub fn last_needed(&self) -> Option<u32> {
+        let best = self.best.as_ref()?;
+        (self.meets_target(best.scored.objective)).then_some(best.index)
+    }
+
+    pub fn finished(&self) -> usize {
+        self.finished
+    }
+
+    pub fn best_objective(&self) -> Option<f64> {
+        self.best.as_ref().map(|best| best.scored.objective)
+    }
+
+    /// The replicas to report, in order, and the best of them.
+    pub fn close(mut self) -> (Vec<Replica>, Option<Entry>) {
+        let last = self.last_needed().unwrap_or(u32::MAX);
+        let best = self.best.as_ref().map(|best| best.index);
+        self.replicas.retain(|replica| {
+            let whole = replica.steps == self.steps;
+            replica.index <= last && (whole || self.finished == 0 || Some(replica.index) == best)
+        });
+        self.replicas.sort_unstable_by_key(|replica| replica.index);
+        (self.replicas, self.best)
+    }
+}
