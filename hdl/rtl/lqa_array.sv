@@ -76,7 +76,8 @@ module lqa_array
 
   always_ff @(posedge clk_i) begin
     if (enable_i) begin
-      automatic logic [SumBits-1:0] length = slots_i[2].last_row ? SumBits'(last_length_i) : SumBits'(Lanes);
+      automatic logic [SumBits-1:0] length =
+          slots_i[2].last_row ? SumBits'(last_length_i) : SumBits'(Lanes);
       automatic logic [SumBits-1:0] weighted = '0;
       for (int q = 0; q < ZPlanes; q++) weighted += slots_i[2].planes[q] ? length << q : '0;
       row_length_q  <= weighted;
@@ -85,11 +86,13 @@ module lqa_array
   end
 
   // A diagonal tile's rows add to its own columns' sums. With 1-bit couplings the columns already
-  // count every spin of the block as +1, itself included, so the rows give only -2 * sum(c * s) - s.
+  // count every spin of the block as +1, itself included, so the rows give only
+  // -2 * sum(c * s) - s.
   logic [SumBits-1:0] column_z_ones;
   total_t diagonal_cost, row_cost;
 
-  assign diagonal_cost = one_bit_i ? 2 * total_t'(row_ones) + total_t'(slots_i[3].planes[ZPlanes-1:0])
+  assign diagonal_cost = one_bit_i
+      ? 2 * total_t'(row_ones) + total_t'(slots_i[3].planes[ZPlanes-1:0])
                                    : total_t'(row_ones);
   assign row_cost = one_bit_i ? total_t'(full_length_q) : total_t'(column_z_ones);
 
@@ -125,7 +128,8 @@ module lqa_array
       if (enable_i) delta_o[l] <= (DeltaBits'(total_q) << one_bit_i) - DeltaBits'(cost_q);
       if (slots_i[3].valid) begin
         total_q <= slots_i[3].head ? column_total_q : total_t'(row_sum);
-        column_total_q <= (slots_i[3].head ? total_t'(row_sum) : column_total_q) + total_t'(column_sum);
+        column_total_q <=
+            (slots_i[3].head ? total_t'(row_sum) : column_total_q) + total_t'(column_sum);
       end
     end
   end

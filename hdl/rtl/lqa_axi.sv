@@ -99,13 +99,16 @@ module lqa_axi
       .clk_i, .rst_ni,
       .awid_i(1'b0), .awaddr_i(s_axil_awaddr), .awlen_i('0), .awsize_i(3'd2), .awburst_i('0),
       .awvalid_i(s_axil_awvalid), .awready_o(s_axil_awready),
-      .wdata_i(s_axil_wdata), .wstrb_i(s_axil_wstrb), .wvalid_i(s_axil_wvalid), .wready_o(s_axil_wready),
+      .wdata_i(s_axil_wdata), .wstrb_i(s_axil_wstrb), .wvalid_i(s_axil_wvalid),
+      .wready_o(s_axil_wready),
       .bvalid_o(s_axil_bvalid), .bready_i(s_axil_bready),
       .arid_i(1'b0), .araddr_i(s_axil_araddr), .arlen_i('0), .arsize_i(3'd2), .arburst_i('0),
       .arvalid_i(s_axil_arvalid), .arready_o(s_axil_arready),
-      .rdata_o(s_axil_rdata), .rlast_o(unused_lite_rlast), .rvalid_o(s_axil_rvalid), .rready_i(s_axil_rready),
+      .rdata_o(s_axil_rdata), .rlast_o(unused_lite_rlast), .rvalid_o(s_axil_rvalid),
+      .rready_i(s_axil_rready),
       .id_o(unused_lite_id), .resp_o(s_axil_rresp),
-      .req_o(lite_req), .gnt_i(!resting_q), .we_o(lite_we), .addr_o(lite_addr), .wdata_o(lite_wdata),
+      .req_o(lite_req), .gnt_i(!resting_q), .we_o(lite_we), .addr_o(lite_addr),
+      .wdata_o(lite_wdata),
       .ack_i(ack && lite_asked_q[2]), .rdata_i(rdata), .err_i(err)
   );
   assign s_axil_bresp = s_axil_rresp;
@@ -114,13 +117,16 @@ module lqa_axi
       .clk_i, .rst_ni,
       .awid_i(s_axi_awid), .awaddr_i(s_axi_awaddr), .awlen_i(s_axi_awlen), .awsize_i(s_axi_awsize),
       .awburst_i(s_axi_awburst), .awvalid_i(s_axi_awvalid), .awready_o(s_axi_awready),
-      .wdata_i(s_axi_wdata), .wstrb_i(s_axi_wstrb), .wvalid_i(s_axi_wvalid), .wready_o(s_axi_wready),
+      .wdata_i(s_axi_wdata), .wstrb_i(s_axi_wstrb), .wvalid_i(s_axi_wvalid),
+      .wready_o(s_axi_wready),
       .bvalid_o(s_axi_bvalid), .bready_i(s_axi_bready),
       .arid_i(s_axi_arid), .araddr_i(s_axi_araddr), .arlen_i(s_axi_arlen), .arsize_i(s_axi_arsize),
       .arburst_i(s_axi_arburst), .arvalid_i(s_axi_arvalid), .arready_o(s_axi_arready),
-      .rdata_o(s_axi_rdata), .rlast_o(s_axi_rlast), .rvalid_o(s_axi_rvalid), .rready_i(s_axi_rready),
+      .rdata_o(s_axi_rdata), .rlast_o(s_axi_rlast), .rvalid_o(s_axi_rvalid),
+      .rready_i(s_axi_rready),
       .id_o(s_axi_rid), .resp_o(s_axi_rresp),
-      .req_o(bulk_req), .gnt_i(!resting_q && !lite_req), .we_o(bulk_we), .addr_o(bulk_addr), .wdata_o(bulk_wdata),
+      .req_o(bulk_req), .gnt_i(!resting_q && !lite_req), .we_o(bulk_we), .addr_o(bulk_addr),
+      .wdata_o(bulk_wdata),
       .ack_i(ack && !lite_asked_q[2]), .rdata_i(rdata), .err_i(err)
   );
   assign {s_axi_bid, s_axi_bresp} = {s_axi_rid, s_axi_rresp};

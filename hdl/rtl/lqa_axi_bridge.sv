@@ -82,7 +82,8 @@ module lqa_axi_bridge
   assign writing = state_q == WriteAddress;
   assign strobes = strobes_q[word_q];
   assign granted = req_o && gnt_i;
-  assign next_address = (address_q[11:0] & ~moving_q) | (((address_q[11:0] | within_q) + 1'b1) & moving_q);
+  assign next_address =
+      (address_q[11:0] & ~moving_q) | (((address_q[11:0] | within_q) + 1'b1) & moving_q);
 
   assign awready_o = writing;
   assign wready_o = state_q == WriteBeat;
@@ -94,8 +95,10 @@ module lqa_axi_bridge
   assign resp_o = {error_q, 1'b0};
 
   assign we_o = state_q == WriteWords;
-  assign req_o = we_o ? strobes == '1 : state_q == ReadWords || (state_q == MergeRead && in_flight_q == 0);
-  assign addr_o = (address_q[AddressBits-1:2] & ~(AddressBits - 2)'(Words - 1)) | (AddressBits - 2)'(word_q);
+  assign req_o = we_o ? strobes == '1
+                      : state_q == ReadWords || (state_q == MergeRead && in_flight_q == 0);
+  assign addr_o =
+      (address_q[AddressBits-1:2] & ~(AddressBits - 2)'(Words - 1)) | (AddressBits - 2)'(word_q);
   assign wdata_o = data_q[word_q];
 
   always_ff @(posedge clk_i) begin
@@ -119,7 +122,8 @@ module lqa_axi_bridge
         automatic logic [1:0] burst = writing ? awburst_i : arburst_i;
         address_q <= address >> AddressBits == 0 ? AddressBits'(address) : Nowhere;
         within_q <= ~(12'hfff << size);
-        moving_q <= burst == Fixed ? '0 : burst == Wrap ? 12'(length) << size | ~(12'hfff << size) : '1;
+        moving_q <= burst == Fixed ? '0
+                  : burst == Wrap ? 12'(length) << size | ~(12'hfff << size) : '1;
         beats_left_q <= length;
         id_o <= writing ? awid_i : arid_i;
         error_q <= 1'b0;

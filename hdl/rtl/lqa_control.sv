@@ -61,18 +61,20 @@ module lqa_control
   // A command is decoded, checked and started in three cycles running.
   logic command_q, known_q, checking_q;
   logic [1:0] code_q;
-  logic start, abort, refused;
+  logic start, abort, suits_command, refused;
   logic [AddressBits-1:0] written;
   status_t status;
 
   assign written = write_i ? address_i % 256 : '1;
-  assign status = '{busy: busy_o, done: done_q, aborted: aborted_q, fault: error_q != 0, default: '0};
+  assign status =
+      '{busy: busy_o, done: done_q, aborted: aborted_q, fault: error_q != 0, default: '0};
   assign stop_o = !busy_o || !rst_ni;
   assign locked_o = busy_o || start;
   assign start = command_q && known_q && code_q != 2'(CommandAbort);
   assign abort = command_q && known_q && code_q == 2'(CommandAbort);
-  assign refused = checking_q && !(valid_q && (annealing_o ? engine_valid_i && split_o == 0
-                                                            : from_one_to(32'(z_bits_o), MaxZBits)));
+  assign suits_command =
+      annealing_o ? engine_valid_i && split_o == 0 : from_one_to(32'(z_bits_o), MaxZBits);
+  assign refused = checking_q && !(valid_q && suits_command);
 
   always_comb begin
     if (bad_address_i) error = 3'(ErrorAddress);
@@ -92,7 +94,8 @@ module lqa_control
 
     command_q <= written == RegCommand;
     code_q <= wdata_i[1:0];
-    known_q <= wdata_i == CommandMultiply || wdata_i == CommandAbort || (Engine && wdata_i == CommandAnneal);
+    known_q <= wdata_i == CommandMultiply || wdata_i == CommandAbort
+        || (Engine && wdata_i == CommandAnneal);
     checking_q <= start && !busy_o;
     multiply_o <= checking_q && !refused && !annealing_o;
     anneal_o <= checking_q && !refused && annealing_o;
@@ -149,7 +152,8 @@ module lqa_control
       RegClockHz: rdata_o = ClockHz;
       RegFeatures: rdata_o = features_t'{engine: Engine, upload_sum: UploadSum, default: '0};
       RegGeometry:
-      rdata_o = geometry_t'{lanes: 12'(Lanes), z_planes: 4'(ZPlanes), update_lanes: 12'(UpdateLanes), default: '0};
+      rdata_o = geometry_t'{lanes: 12'(Lanes), z_planes: 4'(ZPlanes),
+          update_lanes: 12'(UpdateLanes), default: '0};
       RegMaxSpins: rdata_o = MaxSpins;
       RegMaxTiles: rdata_o = MaxTiles;
       RegResultSlots: rdata_o = ResultSlots;

@@ -39,7 +39,8 @@ module lqa_core
   localparam bit Engine = UpdateLanes != 0;
   localparam int unsigned Updates = Engine ? UpdateLanes : 1;
   localparam int unsigned Slots = Engine ? ResultSlots : 0;
-  localparam int unsigned SignsStride = !Engine ? 0 : MaxSpins <= 512 ? 64 : 2 ** $clog2(MaxSpins) / 8;
+  localparam int unsigned SignsStride =
+      !Engine ? 0 : MaxSpins <= 512 ? 64 : 2 ** $clog2(MaxSpins) / 8;
   localparam int unsigned BlockBits = $clog2(MaxSpins / Lanes + 1);
   localparam int unsigned SpinBits = $clog2(MaxSpins + 2);
 
@@ -55,7 +56,8 @@ module lqa_core
   if (!(MaxSpins inside {[2 * Lanes : 32768]}) || MaxSpins % Lanes != 0) begin : gen_bad_spins
     $error("MaxSpins must be a multiple of Lanes, from 2 * Lanes to 32768");
   end
-  if (MaxTiles < 2 || MaxTiles >= 2 ** 26 / Lanes ** 2 || (Lanes == 4 && MaxTiles % 2 != 0)) begin : gen_bad_tiles
+  if (MaxTiles < 2 || MaxTiles >= 2 ** 26 / Lanes ** 2
+      || (Lanes == 4 && MaxTiles % 2 != 0)) begin : gen_bad_tiles
     $error("MaxTiles must be at least 2, and fill whole words of less than 8 MiB");
   end
   if (Engine && !(Slots * SignsStride inside {[1 : 2 ** WindowBits - 1]})) begin : gen_bad_slots
@@ -132,7 +134,8 @@ module lqa_core
       .first_column_o(first_column), .row_o(row),
       .overflow_o(overflow), .finish_o(finish), .fields_o(fields), .done_o(product_done),
       .z_write_i(z_write), .z_group_i(z_group), .z_i(z), .access_i(access),
-      .select_couplings_i(select[WindowCouplings]), .couplings_rdata_o(window_rdata[WindowCouplings]),
+      .select_couplings_i(select[WindowCouplings]),
+      .couplings_rdata_o(window_rdata[WindowCouplings]),
       .select_z_i(select[WindowZ]), .z_rdata_o(window_rdata[WindowZ]),
       .select_fields_i(select[WindowFields]), .fields_rdata_o(window_rdata[WindowFields])
   );
@@ -157,7 +160,8 @@ module lqa_core
     );
   end else begin : gen_no_engine
     logic unused;
-    assign unused = ^{anneal, spins, running, multiplying, finishing, first_column, row, finish, fields};
+    assign unused =
+        ^{anneal, spins, running, multiplying, finishing, first_column, row, finish, fields};
     assign {engine_valid, bad_stage, engine_done, engine_start, engine_z_bits, engine_rdata} = '0;
     assign {hold, z_write, z_group, z[0]} = '0;
     for (genvar w = 0; w < NumWindows; w++) begin : gen_window

@@ -82,7 +82,8 @@ module lqa_engine
       endcase
     end
     valid_o <= from_one_to(32'(replicas_q), ResultSlots) && spread_q <= 14'(Wall)
-        && from_one_to(32'(stage_count_q), MaxStages) && from_one_to(32'(variant_count_q), MaxVariants)
+        && from_one_to(32'(stage_count_q), MaxStages)
+        && from_one_to(32'(variant_count_q), MaxVariants)
         && 8'(stage_count_q) * 8'(variant_count_q) <= 8'(MaxSegments);
     if (!rst_ni) begin
       {seed_q, first_replica_q, replicas_q, stage_count_q, variant_count_q, spread_q} <= '0;
@@ -119,14 +120,14 @@ module lqa_engine
   // Blocks whose fields are complete, or on their way, and whose new z is not yet written.
   logic [BlockBits-1:0] stale_q;
   logic [index_bits(Groups)-1:0] pause_q;
-  logic restart, bad_stage, block_done, sweep_done, replica_done, block_issued;
+  logic restart, bad_stage, block_done, sweep_done, replica_done, block_issued, row_is_stale;
 
   assign restart = phase_q == Restart;
   assign start_o = phase_q == Stepping;
   assign z_bits_o = step.next_z_bits;
   // The lanes still hold the block before; or the first column has met a z that is still stale.
-  assign hold_o = phase_q != Idle && (finishing_i ? pause_q != 0
-      : first_column_i && (BlockBits + 1)'(row_i) + (BlockBits + 1)'(stale_q) > (BlockBits + 1)'(last_block_i));
+  assign hold_o = phase_q != Idle && (finishing_i ? pause_q != 0 : first_column_i && row_is_stale);
+  assign row_is_stale = {1'b0, row_i} + {1'b0, stale_q} > {1'b0, last_block_i};
   assign block_issued = running_i && finishing_i && pause_q == 0;
   assign replica_done = sweep_done && step.sweep == Measure;
   assign done_o = replica_done && replicas_done_q + 1'b1 == replicas_q;
@@ -137,7 +138,8 @@ module lqa_engine
 
   always_ff @(posedge clk_i) begin
     last_group_q <= GroupBits'(32'(last_block_i) * Groups + Groups - 1);
-    stale_q <= restart ? last_block_i + 1'b1 : stale_q + BlockBits'(block_issued) - BlockBits'(block_done);
+    stale_q <=
+        restart ? last_block_i + 1'b1 : stale_q + BlockBits'(block_issued) - BlockBits'(block_done);
     if (pause_q != 0) pause_q <= pause_q - 1'b1;
     if (block_issued) pause_q <= $bits(pause_q)'(Groups - 1);
     if (multiplying_i) array_cycles_q <= array_cycles_q + 1'b1;
@@ -145,7 +147,8 @@ module lqa_engine
 
     case (phase_q)
       Idle: begin
-        {replica_q, variant_q, digit_q, pause_q} <= {first_replica_q, 3'd0, 5'd31, $bits(pause_q)'(0)};
+        {replica_q, variant_q, digit_q, pause_q} <=
+            {first_replica_q, 3'd0, 5'd31, $bits(pause_q)'(0)};
         if (anneal_i) phase_q <= Divide;
       end
       Divide: begin
@@ -171,7 +174,8 @@ module lqa_engine
   end
 
   lqa_schedule u_schedule (
-      .clk_i, .stop_i, .stage_count_i(stage_count_q), .variant_i(variant_q), .step_limit_i(step_limit_q),
+      .clk_i, .stop_i, .stage_count_i(stage_count_q), .variant_i(variant_q),
+      .step_limit_i(step_limit_q),
       .spread_i(word_t'(spread_q)), .clear_i(clear_i || !rst_ni), .restart_i(restart),
       .advance_i(sweep_done && !replica_done), .step_o(step), .bad_stage_o(bad_stage),
       .steps_done_o(steps_done), .access_i, .select_stages_i(select_i[WindowStages]),
@@ -191,14 +195,16 @@ module lqa_engine
 
   lqa_sweep #(.Lanes(Lanes), .UpdateLanes(UpdateLanes), .MaxSpins(MaxSpins)) u_sweep (
       .last_group_i(last_group_q), .step_i(step), .noise_valid_i(noise_valid), .noise_i(noise),
-      .finish_i(finish_i && phase_q != Idle), .valid_o(entering), .group_o(group), .fields_o(fields),
+      .finish_i(finish_i && phase_q != Idle), .valid_o(entering), .group_o(group),
+      .fields_o(fields),
       .biases_o(biases), .states_o(states), .block_done_o(block_done), .done_o(sweep_done),
       .select_shape_i(select_i[WindowShape]), .select_terms_i(select_i[WindowTerms]),
       .select_state_i(select_i[WindowState]), .*
   );
 
   lqa_results #(
-      .UpdateLanes(UpdateLanes), .MaxSpins(MaxSpins), .ResultSlots(ResultSlots), .SignsStride(SignsStride)
+      .UpdateLanes(UpdateLanes), .MaxSpins(MaxSpins), .ResultSlots(ResultSlots),
+      .SignsStride(SignsStride)
   ) u_results (
       .clk_i, .enable_i(phase_q == Measuring && step.sweep == Measure), .spins_i,
       .slot_i(index_bits(ResultSlots)'(replicas_done_q)), .valid_i(entering), .group_i(group),

@@ -164,4 +164,14 @@ module lqa_matvec
   assign multiplying_o = slots_q[0].valid && slots_q[0].planes[0];
   assign finish_o = summing.valid && summing.finish;
   assign done_o = summing.valid && summing.last;
+
+`ifndef SYNTHESIS
+  always_ff @(posedge clk_i) begin
+    if (!stop_i && summing.valid && summing.write && slots_q[Latency-2].valid
+        && slots_q[Latency-2].write) begin
+      assert (blocks_q[Latency-1] != blocks_q[Latency-2])
+      else $error("a block of fields was read while it was being written");
+    end
+  end
+`endif
 endmodule

@@ -28,7 +28,8 @@ module lqa_mismatch #(
         for (int c = 0; c < Chunks; c++) begin
           automatic logic [Chunk-1:0] differs = line_i[c*Chunk+:Chunk] ^ z_i[q][c*Chunk+:Chunk];
           sum += SumBits'(count_q[q][c]) << q;
-          count_q[q][c] <= planes_i[q] ? CountBits'($countones(differs | force_i[c*Chunk+:Chunk])) : '0;
+          count_q[q][c] <= planes_i[q]
+              ? CountBits'($countones(differs | force_i[c*Chunk+:Chunk])) : '0;
         end
       end
       sum_o <= sum;

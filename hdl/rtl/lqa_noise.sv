@@ -30,7 +30,8 @@ module lqa_noise
   assign valid_o = valid_q[Stages-1];
 
   always_ff @(posedge clk_i) begin
-    valid_q <= stop_i ? '0 : {valid_q[Stages-1:0], start_i || (valid_q[0] && group_q != last_group_i)};
+    valid_q <= {valid_q[Stages-1:0], start_i || (valid_q[0] && group_q != last_group_i)};
+    if (stop_i) valid_q <= '0;
     group_q <= valid_q[0] ? group_q + 1'b1 : '0;
     quarter_q <= valid_q[Stages] ? quarter_q + 2'(UpdateLanes) : '0;
   end
@@ -48,7 +49,9 @@ module lqa_noise
     always_ff @(posedge clk_i) begin
       if (valid_q != '0) begin
         words_q[0] <= advance({replica_i, 32'(group_q) * UpdateLanes / 32'd4 + 32'(call)}, 0);
-        for (int stage = 1; stage < Stages; stage++) words_q[stage] <= advance(words_q[stage-1], stage);
+        for (int stage = 1; stage < Stages; stage++) begin
+          words_q[stage] <= advance(words_q[stage-1], stage);
+        end
       end
     end
 

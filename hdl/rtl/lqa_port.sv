@@ -55,6 +55,15 @@ module lqa_port
     end
   end
 
+  // In a build with the engine, the two widest memories spread over the chip. Their words take all
+  // of cycle 2 to arrive, so each has a register of its own.
+  logic [2:0][31:0] rdata_q;
+
+  function automatic int gatherer(int window);
+    return !Engine ? 0 : window == WindowCouplings ? 1 : window == WindowFields ? 2 : 0;
+  endfunction
+
+  assign rdata_o = Engine ? rdata_q[0] | rdata_q[1] | rdata_q[2] : rdata_q[0];
   assign allowed = !(needs_idle_q && busy_i);
   assign select_o = allowed ? in_window_q : '0;
   assign register_write_o = in_registers_q && access_o.write && allowed;
@@ -82,9 +91,12 @@ module lqa_port
     ack_o <= answering_q;
     err_o <= refused_q;
     if (answering_q) begin
-      automatic logic [31:0] data = reading_register_q ? register_rdata_i : '0;
-      for (int w = 0; w < NumWindows; w++) data |= reading_q[w] ? window_rdata_i[w] : '0;
-      rdata_o <= data;
+      automatic logic [2:0][31:0] data = '0;
+      data[0] = reading_register_q ? register_rdata_i : '0;
+      for (int w = 0; w < NumWindows; w++) begin
+        data[gatherer(w)] |= reading_q[w] ? window_rdata_i[w] : '0;
+      end
+      rdata_q <= data;
     end
 
     if (!rst_ni) {requested_q, in_window_q, in_registers_q, answering_q, ack_o} <= '0;

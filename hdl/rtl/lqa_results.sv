@@ -100,7 +100,8 @@ module lqa_results
   logic [1:0] word_q;
 
   lqa_ram #(.Width(128), .Depth(ResultSlots)) u_sums (
-      .clk_i, .write_i(store_i), .waddr_i(slot_i), .wdata_i({checksum_q, 64'(twice_energy_q) >>> 1}),
+      .clk_i, .write_i(store_i), .waddr_i(slot_i),
+      .wdata_i({checksum_q, 64'(twice_energy_q) >>> 1}),
       .read_i(select_results_i), .raddr_i(SlotBits'(word_i >> 2)), .rdata_o(result)
   );
   lqa_ram #(.Width(32), .Depth(ResultSlots * SignWords)) u_signs (

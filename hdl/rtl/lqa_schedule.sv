@@ -67,9 +67,12 @@ module lqa_schedule
     measures_q <= stage_q == stage_count_i || in_run_q == step_limit_i;
     {got_start_q, got_slope_q} <= {reading_q && !word_q[0], reading_q && word_q[0]};
     if (got_start_q) start_q <= ramp_word[15:0];
-    if (got_slope_q) ramps_q <= {first_q ? {start_q, 16'b0} : ramps_q[0] + ramp_word, ramps_q[NumRamps-1:1]};
+    if (got_slope_q) begin
+      ramps_q <= {first_q ? {start_q, 16'b0} : ramps_q[0] + ramp_word, ramps_q[NumRamps-1:1]};
+    end
     word_q <= reading_q ? word_q + 1'b1 : '0;
-    reading_q <= !stop_i && (restart_i || advance_i || (reading_q && word_q != 4'(2 * NumRamps - 1)));
+    reading_q <=
+        !stop_i && (restart_i || advance_i || (reading_q && word_q != 4'(2 * NumRamps - 1)));
 
     if (restart_i) begin
       {stage_q, in_run_q, steps_done_o} <= '0;
@@ -103,7 +106,8 @@ module lqa_schedule
           next_lookahead: next.lookahead,
           next_z_bits: measures_q ? 4'd1 : stage.z_bits[3:0]
       };
-  assign bad_stage_o = !measures_q && !(stage.steps != 0 && from_one_to(32'(stage.z_bits), MaxStageZBits)
+  assign bad_stage_o = !measures_q
+      && !(stage.steps != 0 && from_one_to(32'(stage.z_bits), MaxStageZBits)
       && from_one_to(32'(stage.load_shift), 15) && from_one_to(32'(stage.trail_shift), 15));
 
   logic unused;

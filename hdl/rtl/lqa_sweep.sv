@@ -109,4 +109,13 @@ module lqa_sweep
   assign {z_write_o, z_group_o} = {valid_q[LevelLatency], groups_q[LevelLatency]};
   assign block_done_o = z_write_o && ends_block(z_group_o);
   assign done_o = z_write_o && z_group_o == last_group_i;
+
+`ifndef SYNTHESIS
+  always_ff @(posedge clk_i) begin
+    if (!stop_i && finish_i) begin
+      assert (!feeding || (holding_q && ends_block(feed_group_q)))
+      else $error("a block came before the lanes had taken the last");
+    end
+  end
+`endif
 endmodule

@@ -95,7 +95,10 @@ module lqa_update_lane
       automatic logic beyond = free > 17'(Wall) || free < -17'(Wall);
 
       spin_q[1] <= state_i;
-      if (initialising) {spin_q[1].w, spin_q[1].v} <= {word_t'($signed(terms_i.start)) << 6, noise_i};
+      if (initialising) begin
+        spin_q[1].w <= word_t'($signed(terms_i.start)) << 6;
+        spin_q[1].v <= noise_i;
+      end
       for (int n = 2; n <= 11; n++) spin_q[n] <= spin_q[n-1];
 
       square_8 <= mul_q15(spin_q[7].w << 2, spin_q[7].w << 2);
