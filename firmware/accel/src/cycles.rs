@@ -84,6 +84,82 @@ impl Timing {
     /// A pass for each plane of J and group of planes of z, with a slot for each tile and one more.
     fn slots(&self, z_bits: u8) -> u64 {
         let passes = self.coupling_bits * u64::from(z_bits).div_ceil(self.z_planes);
-        passes.saturating_mul(self.blocks * (self.blocks + 1) / 2 + 1)
+        passes.saturating_mul(self.tiles() + 1)
+    }
+
+    fn tiles(&self) -> u64 {
+        self.blocks * (self.blocks + 1) / 2
+    }
+}
+
+/// The engine of one of the project's board designs, for predicting a run with no board at hand.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Board {
+    /// The name of its folder in `hdl/boards` or `hdl/cards`.
+    pub name: &'static str,
+    /// The clock that the design asks for.
+    pub clock_hz: u32,
+    /// The RTL's `Lanes`.
+    pub lanes: u32,
+    /// The RTL's `ZPlanes`.
+    pub z_planes: u32,
+    /// The RTL's `UpdateLanes`.
+    pub update_lanes: u32,
+    /// The RTL's `MaxSpins`.
+    pub max_spins: u32,
+    /// The RTL's `MaxTiles`.
+    pub max_tiles: u32,
+}
+
+impl Board {
+    /// Every design that has the engine.
+    pub const ALL: &[Self] = &[
+        Self {
+            name: "ulx3s",
+            clock_hz: 50_000_000,
+            lanes: 32,
+            z_planes: 2,
+            update_lanes: 2,
+            max_spins: 2048,
+            max_tiles: 2048,
+        },
+        Self {
+            name: "acorn",
+            clock_hz: 125_000_000,
+            lanes: 32,
+            z_planes: 2,
+            update_lanes: 4,
+            max_spins: 4096,
+            max_tiles: 8192,
+        },
+    ];
+
+    /// The timing of a problem on this board, or `None` if the board cannot hold it.
+    pub fn timing(&self, spins: u32, coupling_bits: u8) -> Option<Timing> {
+        let timing = Timing::new(
+            self.lanes,
+            self.z_planes,
+            self.update_lanes,
+            spins,
+            coupling_bits,
+        );
+        let planes = timing.tiles().saturating_mul(timing.coupling_bits);
+        (spins <= self.max_spins && planes <= u64::from(self.max_tiles)).then_some(timing)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Board;
+
+    #[test]
+    fn a_board_predicts_only_what_it_holds() {
+        let ulx3s = Board::ALL[0];
+        // 63 blocks make 2,016 tiles; the lanes take 16 cycles a block, so 15 columns wait.
+        assert_eq!(ulx3s.timing(2016, 1).unwrap().step(4), 2 * 2017 + 120 + 1);
+        assert_eq!(ulx3s.timing(2017, 1), None);
+        assert_eq!(ulx3s.timing(2000, 2), None);
+        assert_eq!(ulx3s.timing(u32::MAX, 16), None);
     }
 }
