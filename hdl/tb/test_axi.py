@@ -5,11 +5,11 @@ import logging
 import random
 import struct
 import sys
-import tomllib
 import warnings
 from pathlib import Path
 
 import cocotb
+import tomllib
 from cocotb.clock import Clock
 from cocotb.triggers import ClockCycles, RisingEdge
 from cocotb_tools.runner import get_results, get_runner

@@ -2,6 +2,7 @@
 
 mod map;
 mod render;
+mod size;
 
 use std::path::PathBuf;
 
@@ -38,6 +39,10 @@ enum Chore {
     Lockstep,
     /// Run the AXI ports against cocotbext-axi
     Buses,
+    /// Count K2000's cycles on the ULX3S's engine and two larger ones (needs LQA_DATA)
+    Targets,
+    /// Estimate the large build's size with synth_xilinx
+    Size,
 }
 
 /// Runs the subcommand.
@@ -47,6 +52,8 @@ pub fn run(args: Args) -> Result<()> {
         Chore::Lint => lint(),
         Chore::Lockstep => lockstep(),
         Chore::Buses => buses(),
+        Chore::Targets => targets(),
+        Chore::Size => size::report(),
     }
 }
 
@@ -100,13 +107,19 @@ pub fn lint() -> Result<()> {
             .args(build.split(' '))
             .run(minutes(5))?;
     }
-    cargo("clippy --locked -p lqa-rtl --all-targets --features verilator -- -D warnings")
-        .run(minutes(15))
+    cargo("clippy --locked -p lqa-rtl --all-targets --all-features -- -D warnings").run(minutes(15))
 }
 
 fn lockstep() -> Result<()> {
     tools::verilator()?;
     cargo("test --locked -p lqa-rtl --features verilator --test lockstep").run(minutes(30))
+}
+
+fn targets() -> Result<()> {
+    tools::verilator()?;
+    cargo("test --locked -p lqa-rtl --features targets --test lockstep")
+        .args(["--", "--nocapture", "targets::k2000"])
+        .run(minutes(60))
 }
 
 fn buses() -> Result<()> {

@@ -58,6 +58,25 @@ impl Config {
         data_bits: 128,
     };
 
+    /// 8,192 couplings a cycle, against 4 bits of z.
+    pub const MEDIUM: Self = Self {
+        lanes: 64,
+        z_planes: 4,
+        update_lanes: 16,
+        max_spins: 2048,
+        max_tiles: 1024,
+        result_slots: 16,
+        unbanked: false,
+        data_bits: 256,
+    };
+
+    /// 32,768 couplings a cycle, for a data-centre card.
+    pub const LARGE: Self = Self {
+        lanes: 128,
+        max_tiles: 512,
+        ..Self::MEDIUM
+    };
+
     /// The parameters by their names in the RTL.
     pub fn parameters(&self) -> [(&'static str, u32); 8] {
         [

@@ -5,6 +5,7 @@ mod control;
 mod engine;
 mod faults;
 mod matvec;
+mod targets;
 
 use lqa_rtl::Config;
 
