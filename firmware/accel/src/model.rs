@@ -3,6 +3,7 @@
 //! It computes with `lqa-core`, so it tests drivers and says nothing about the RTL. Time passes a
 //! product or a step at a time, and its cycle counts are only the tile planes multiplied.
 
+mod matrix;
 mod work;
 
 use alloc::vec::Vec;
@@ -10,6 +11,7 @@ use core::convert::Infallible;
 
 use crate::registers::{self as reg, command, error, features, geometry, status, version};
 use crate::{Bus, Geometry, upload_term};
+use matrix::Matrix;
 use work::Work;
 
 /// The registers lie below this address, apart from two that always read 0.
@@ -27,6 +29,8 @@ pub struct Model {
     registers: [u32; REGISTERS_END as usize / 4],
     windows: Vec<Window>,
     work: Option<Work>,
+    /// The couplings of the last command, until they are overwritten.
+    matrix: Option<Matrix>,
 }
 
 impl Model {
@@ -57,6 +61,7 @@ impl Model {
             registers: [0; _],
             windows: windows.into(),
             work: None,
+            matrix: None,
         };
         model.reset();
         model
@@ -100,6 +105,7 @@ impl Model {
         };
         if work.advance(self) {
             self.set(reg::STATUS, status::DONE);
+            self.matrix = Some(work.matrix);
         } else {
             self.work = Some(work);
         }
@@ -135,6 +141,7 @@ impl Model {
             _ => {
                 if let Some(place) = self.locate(address, true) {
                     *place = word;
+                    self.matrix.take_if(|_| address >= reg::COUPLINGS);
                     let sum = self.get(reg::UPLOAD_SUM);
                     self.set(
                         reg::UPLOAD_SUM,

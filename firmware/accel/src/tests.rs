@@ -84,6 +84,7 @@ fn the_matvec_gives_the_cores_bits() {
     for (lanes, spins, width) in [(4, 1, 1), (4, 11, 3), (8, 33, 1), (32, 65, 16)] {
         let mut recipe = Recipe::new(spins, width);
         (recipe.rule, recipe.z_bits) = (RuleKind::Adam, 12);
+        recipe.density = if spins > 64 { 0.12 } else { 1.0 };
         let job = recipe.job(1);
         let model = Model::new(Geometry::new(lanes, 128, 576).unwrap(), 0);
         let result = job.anneal_with(&mut loaded(model, &job), 3, |_, _| true);

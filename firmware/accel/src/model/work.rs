@@ -1,4 +1,4 @@
-//! The model's commands. They decode the memories afresh, sharing no code with the driver's packing.
+//! The model's commands, which take their job from its registers and memories.
 
 use alloc::boxed::Box;
 use alloc::vec;
@@ -10,14 +10,12 @@ use lqa_core::{
 };
 
 use super::Model;
+use super::matrix::Matrix;
 use crate::registers::{self as reg, command, error, shape, stages, terms};
 
 pub(super) struct Work {
-    /// (i, j, Jᵢⱼ) for i > j, without zeros.
-    couplings: Vec<(usize, usize, i32)>,
-    planes: u32,
+    pub(super) matrix: Matrix,
     z: Vec<i16>,
-    fields: Vec<i32>,
     anneal: Option<Box<Anneal>>,
 }
 
@@ -43,29 +41,32 @@ impl Work {
             _ => return Err(error::CONFIG),
         };
         let layout = model.geometry.split_layout(spins, split, width);
-        let planes = layout.ok_or(error::CAPACITY)?.planes();
+        let layout = layout.ok_or(error::CAPACITY)?;
+        let lanes = model.geometry.lanes() as usize;
+        let matrix = (model.matrix.take().filter(|kept| kept.layout == layout))
+            .unwrap_or_else(|| Matrix::decode(model.window(reg::COUPLINGS), lanes, layout));
         let z = model.window(reg::Z).iter();
         let z = z.flat_map(|&word| [word as i16, (word >> 16) as i16]);
         Ok(Self {
+            matrix,
             z: z.take(spins as usize).collect(),
-            couplings: couplings(model, spins as usize, split as usize, width),
-            planes,
-            fields: vec![0; spins as usize],
             anneal,
         })
     }
 
     /// One product. True when the command is complete.
     pub(super) fn advance(&mut self, model: &mut Model) -> bool {
-        let (low, carry) = model.get(reg::CYCLES_LOW).overflowing_add(self.planes);
+        let (low, carry) = model
+            .get(reg::CYCLES_LOW)
+            .overflowing_add(self.matrix.layout.planes());
         model.set(reg::CYCLES_LOW, low);
         model.set(
             reg::CYCLES_HIGH,
             model.get(reg::CYCLES_HIGH) + u32::from(carry),
         );
         let Some(anneal) = &mut self.anneal else {
-            multiply(&self.couplings, &self.z, &mut self.fields);
-            for (word, &field) in model.window(reg::FIELDS).iter_mut().zip(&self.fields) {
+            let fields = self.matrix.multiply(&self.z);
+            for (word, &field) in model.window(reg::FIELDS).iter_mut().zip(fields) {
                 *word = field as u32;
             }
             return true;
@@ -78,8 +79,7 @@ impl Work {
             .get_or_insert_with(|| Run::start(&job, replica, state).expect("one state a spin"));
         if !run.is_finished(&job) && run.steps_done() < model.get(reg::STEP_LIMIT) {
             run.emit(&job, state, &mut self.z);
-            multiply(&self.couplings, &self.z, &mut self.fields);
-            run.absorb(&job, state, &self.fields);
+            run.absorb(&job, state, self.matrix.multiply(&self.z));
             model.set(reg::STEP, run.steps_done());
             return false;
         }
@@ -87,8 +87,8 @@ impl Work {
         for (z, spin) in self.z.iter_mut().zip(&*state) {
             *z = spin.sign().into();
         }
-        multiply(&self.couplings, &self.z, &mut self.fields);
-        store_result(model, slot, state, job.energy(state, &self.fields));
+        let energy = job.energy(state, self.matrix.multiply(&self.z));
+        store_result(model, slot, state, energy);
         anneal.run = None;
         model.set(reg::STEP, 0);
         model.set(reg::REPLICAS_DONE, slot + 1);
@@ -144,44 +144,6 @@ fn schedule(model: &mut Model) -> Option<Schedule> {
         .map(Coefficients::from_array)
         .collect();
     Schedule::new(&stages, &ramps).ok()
-}
-
-/// Walks the tiles in the order in which they are stored.
-fn couplings(
-    model: &mut Model,
-    spins: usize,
-    split: usize,
-    width: Width,
-) -> Vec<(usize, usize, i32)> {
-    let (lanes, planes) = (model.geometry.lanes() as usize, usize::from(width.bits()));
-    let blocks = spins.div_ceil(lanes);
-    let columns = 0..if split == 0 { blocks } else { split };
-    let tiles =
-        columns.flat_map(|column| (column.max(split)..blocks).map(move |row| (row, column)));
-    let memory = model.window(reg::COUPLINGS);
-    let mut found = Vec::new();
-    for (tile, (row, column)) in tiles.enumerate() {
-        for place in 0..lanes * lanes {
-            let (i, j) = (row * lanes + place / lanes, column * lanes + place % lanes);
-            let code = (0..planes).fold(0, |code, plane| {
-                let bit = (tile * planes + plane) * lanes * lanes + place;
-                code | (memory[bit / 32] >> (bit % 32) & 1) << plane
-            });
-            let value = width.decode(code as u16);
-            if j < i && i < spins && value != 0 {
-                found.push((i, j, value.into()));
-            }
-        }
-    }
-    found
-}
-
-fn multiply(couplings: &[(usize, usize, i32)], z: &[i16], fields: &mut [i32]) {
-    fields.fill(0);
-    for &(i, j, value) in couplings {
-        fields[i] = fields[i].wrapping_add(value * i32::from(z[j]));
-        fields[j] = fields[j].wrapping_add(value * i32::from(z[i]));
-    }
 }
 
 fn store_result(model: &mut Model, slot: u32, spins: &[Spin], energy: i64) {
