@@ -1,7 +1,7 @@
 //! The paper's presets.
 
 use crate::quantise::Quantised;
-use crate::spectrum::Spectrum;
+use crate::spectrum::{QUICK, Spectrum};
 use crate::{Preset, Settings, gain};
 use lqa_core::fixed::types::{I2F30, I8F24};
 use lqa_core::{Optimiser, Paper, Rule, Terms};
@@ -55,7 +55,7 @@ fn largest_coefficient(problem: &Quantised) -> f64 {
 /// The paper gives no step size for momentum. This is half the stability limit at w = 0, where
 /// the cost's curvature is (π/2)²·(2tγλ + 1 − t).
 fn stable_step_size(problem: &Quantised, gain: f64) -> f64 {
-    let spectrum = Spectrum::of(&problem.couplings, &vec![1.0; problem.biases.len()]);
+    let spectrum = Spectrum::of(&problem.couplings, &vec![1.0; problem.biases.len()], QUICK);
     let stiffest = spectrum
         .map_or(0.0, |spectrum| gain * spectrum.highest)
         .max(1.0);

@@ -114,28 +114,31 @@ fn stiff(very: bool) -> Tuning {
 ///
 /// This follows the per-spin control of generalised ballistic SB (arXiv:2508.17655), in which
 /// pᵢ = (1 − t)·exp(A·∫wᵢ²/(1 − t) dt), with the load standing in for the integral. The run is
-/// then nearly deterministic, and A decides where it ends. Most replicas take the A of that
-/// paper; the best A differs from problem to problem, so two in eight try others.
+/// then nearly deterministic, and A decides where it ends. A is close to that paper's, which was
+/// chosen for K2000.
 fn long(steps: u32) -> Tuning {
-    const CONTROL: [f64; 8] = [0.2, 0.2, 0.2, 0.25, 0.2, 0.2, 0.2, 0.16];
+    const CONTROL: f64 = 0.1985;
     let load_shift = (steps.saturating_add(steps / 8).ilog2() as u8).clamp(1, Stage::MAX_SHIFT);
+    // The run's length in memories of the load.
     let memories = (f64::from(steps) / f64::from(1 << load_shift)).min(2.5);
-    let profile = |control: f64| {
-        let start = control / memories;
-        let middle = start * libm::exp(memories / 2.0) * 0.535;
-        Profile {
-            step_size: 0.781.into(),
-            momentum: 1.0.into(),
-            feedback: Track::new(start, middle, 0.4 * middle),
-            ..PLAIN.profile
-        }
+    let start = CONTROL / memories;
+    let middle = start * libm::exp(memories / 2.0) * 0.535;
+    let profile = Profile {
+        step_size: 0.78.into(),
+        momentum: 1.0.into(),
+        transverse: Track::new(1.003, 0.501, 0.0),
+        feedback: Track::new(start, middle, 0.45 * middle),
+        ..PLAIN.profile
     };
-    Tuning {
-        wall: 0.02,
-        spread: 0.1,
+    let family = Family {
         z_bits: Stage::MAX_Z_BITS,
         load_shift,
-        variants: CONTROL.map(profile).into(),
-        ..alone(PLAIN)
+        wall: 0.02,
+        profile,
+        ..PLAIN
+    };
+    Tuning {
+        spread: 0.1,
+        ..alone(family)
     }
 }

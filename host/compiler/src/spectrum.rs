@@ -2,8 +2,10 @@
 
 use lqa_device::Couplings;
 
-/// Enough for both ends to within about 0.5% on random matrices, which are the slow case.
-const ITERATIONS: usize = 24;
+/// Iterations that give both ends to about 1% on random matrices, which are the slow case.
+pub(crate) const QUICK: usize = 24;
+/// Iterations after which the ends no longer depend on the start vector.
+pub(crate) const THOROUGH: usize = 96;
 
 /// The extreme eigenvalues. J has no diagonal, so they have opposite signs.
 #[derive(Clone, Copy, Debug)]
@@ -16,8 +18,8 @@ pub(crate) struct Spectrum {
 
 impl Spectrum {
     /// The spectrum under the `gains`, which are not negative; `None` if there is no coupling.
-    pub(crate) fn of(couplings: &Couplings, gains: &[f64]) -> Option<Self> {
-        let (diagonal, beside) = tridiagonalise(couplings, gains);
+    pub(crate) fn of(couplings: &Couplings, gains: &[f64], iterations: usize) -> Option<Self> {
+        let (diagonal, beside) = tridiagonalise(couplings, gains, iterations);
         let negated: Vec<_> = diagonal.iter().map(|value| -value).collect();
         let spectrum = Self {
             lowest: largest_eigenvalue(&negated, &beside),
@@ -28,13 +30,13 @@ impl Spectrum {
 }
 
 /// Projects the symmetric √g·J·√g, which has the same eigenvalues, on a Krylov space.
-fn tridiagonalise(couplings: &Couplings, gains: &[f64]) -> (Vec<f64>, Vec<f64>) {
+fn tridiagonalise(couplings: &Couplings, gains: &[f64], iterations: usize) -> (Vec<f64>, Vec<f64>) {
     let roots: Vec<_> = gains.iter().map(|gain| gain.sqrt()).collect();
     let mut next: Vec<_> = (1..=gains.len() as u64).map(scattered).collect();
     let mut current = vec![0.0; gains.len()];
     let (mut diagonal, mut beside) = (Vec::new(), Vec::new());
     let mut length = dot(&next, &next).sqrt();
-    for _ in 0..ITERATIONS.min(gains.len()) {
+    for _ in 0..iterations.min(gains.len()) {
         let previous = std::mem::replace(&mut current, next.iter().map(|x| x / length).collect());
         let scaled: Vec<_> = current
             .iter()
@@ -135,6 +137,7 @@ mod tests {
         Spectrum::of(
             &Couplings::from_pairs(spins as usize, pairs).unwrap(),
             &vec![gain; spins as usize],
+            QUICK,
         )
     }
 

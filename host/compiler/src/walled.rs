@@ -2,9 +2,9 @@
 
 use crate::profile::Tuning;
 use crate::quantise::Quantised;
-use crate::spectrum::Spectrum;
+use crate::spectrum::{QUICK, Spectrum, THOROUGH};
 use crate::statistics::Statistics;
-use crate::{CompileError, Settings, gain, presets};
+use crate::{CompileError, Preset, Settings, gain, presets};
 use lqa_core::fixed::types::I8F24;
 use lqa_core::{Rule, Schedule, Shape, Terms, Walled};
 
@@ -13,13 +13,15 @@ pub(crate) fn compile(
     statistics: &Statistics,
     settings: &Settings,
 ) -> Result<(Rule, Vec<Terms>), CompileError> {
-    let gains = Gains::of(
-        problem,
-        statistics,
-        settings
-            .gain_exponent
-            .unwrap_or(presets::gain_exponent(statistics)),
-    );
+    let exponent = settings
+        .gain_exponent
+        .unwrap_or(presets::gain_exponent(statistics));
+    let iterations = if settings.preset == Preset::Long {
+        THOROUGH
+    } else {
+        QUICK
+    };
+    let gains = Gains::of(problem, statistics, exponent, iterations);
     let steps = settings
         .steps
         .unwrap_or_else(|| presets::default_steps(settings.preset));
@@ -72,7 +74,12 @@ pub(crate) struct Gains {
 
 impl Gains {
     /// Strongly coupled spins get less gain, so that hubs do not rule the step size.
-    pub(crate) fn of(problem: &Quantised, statistics: &Statistics, exponent: f64) -> Self {
+    pub(crate) fn of(
+        problem: &Quantised,
+        statistics: &Statistics,
+        exponent: f64,
+        iterations: usize,
+    ) -> Self {
         let by_norm = |&square: &f64| {
             if square > 0.0 {
                 libm::pow(square, -exponent / 2.0)
@@ -81,10 +88,11 @@ impl Gains {
             }
         };
         let relative: Vec<_> = statistics.squares.iter().map(by_norm).collect();
-        let spectrum = Spectrum::of(&problem.couplings, &relative).unwrap_or(Spectrum {
-            lowest: 1.0,
-            highest: 1.0,
-        });
+        let spectrum =
+            Spectrum::of(&problem.couplings, &relative, iterations).unwrap_or(Spectrum {
+                lowest: 1.0,
+                highest: 1.0,
+            });
         // An uncoupled spin only has to follow its linear term.
         let scaled = |(&gain, &bias): (&f64, &i32)| {
             if gain > 0.0 {
