@@ -1,0 +1,18 @@
+/* One RAM holds the code, the statics and the stack. All above them, up to the SoC's RAM_BYTES,
+   is memory for jobs. The length here is that of the smallest board. */
+MEMORY
+{
+  RAM : ORIGIN = 0, LENGTH = 64K
+}
+
+REGION_ALIAS("REGION_TEXT", RAM);
+REGION_ALIAS("REGION_RODATA", RAM);
+REGION_ALIAS("REGION_DATA", RAM);
+REGION_ALIAS("REGION_BSS", RAM);
+REGION_ALIAS("REGION_HEAP", RAM);
+REGION_ALIAS("REGION_STACK", RAM);
+
+/* The application with its buffers lives on the stack. `lqa doctor` gives the peak. */
+_stack_start = ALIGN(ABSOLUTE(__eheap) + 8K, 16);
+
+ASSERT(SIZEOF(.data) == 0, "a restart does not reload the RAM, so every static must start as zeros");
