@@ -1,7 +1,10 @@
 //! The largest inputs accepted. They bound the memory that a damaged file can claim.
 
+#![allow(unexpected_cfgs, reason = "fuzzers set `fuzzing`")]
+
 /// Variables in a model.
-pub const MAX_VARIABLES: usize = 10_000_000;
+// A fuzzer would otherwise spend its time allocating variables that no term uses.
+pub const MAX_VARIABLES: usize = if cfg!(fuzzing) { 500 } else { 10_000_000 };
 
 /// Terms in a model, counted before repeats are merged. Each takes 16 bytes.
 pub const MAX_TERMS: usize = 100_000_000;

@@ -29,6 +29,9 @@ pub(super) fn read(records: &mut Records, context: &mut Context) -> Result<Model
             terms.push(a, b, records.coefficient(2)?)?;
         }
     }
+    if !started && header.is_none() && records.declared.vartype.is_none() {
+        return Err(records.fault("the file has no entries `i j bias`; check --format"));
+    }
     match header {
         Some((len, count)) if count == terms.len() as u64 && len <= MAX_VARIABLES as u64 => {
             for variable in 0..len as i64 {

@@ -32,7 +32,9 @@ impl Declared {
         let comment = String::from_utf8_lossy(comment).to_lowercase();
         let words = comment.trim_start_matches(['#', '%', '/', '!', 'c']).trim();
         let fault = |cause: &dyn Display| Fault::at(line, cause);
-        if let Some(banner) = words.strip_prefix("matrixmarket") {
+        if let Some(banner) = words.strip_prefix("matrixmarket")
+            && comment.starts_with('%')
+        {
             self.banner.get_or_insert((line, banner.to_owned()));
         } else if let Some(settings) = words.strip_prefix("lqa:") {
             for setting in settings.split_whitespace() {

@@ -202,6 +202,7 @@ fn an_endless_line_is_refused_at_the_limit() {
 #[test]
 fn content_that_is_no_such_problem() {
     assert_refused(" \n", "", None, "empty");
+    assert_refused("only words\n", "coo qubo", Some(1), "no entries");
     assert_refused(b"PK\x03\x04rest", "", None, "zip archive");
     assert_refused(b"\x7fELF\x02\x01\x01\0\0\0\0\0\0\0\0\0", "", None, "binary");
     assert_refused(QPLIB.replace("QBN", "QBL"), "", Some(2), "has constraints");

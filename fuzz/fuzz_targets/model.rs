@@ -1,0 +1,61 @@
+//! Any bytes, read as any format, give an error or a model that survives being written and read.
+
+#![no_main]
+
+use libfuzzer_sys::fuzz_target;
+use lqa_model::{Format, Kind, Model, ReadOptions, read, write};
+
+fuzz_target!(|bytes: &[u8]| {
+    // The options come from the length, so that the corpus consists of ordinary files.
+    let choice = bytes.len();
+    let mut options = ReadOptions::default();
+    options.kind = [
+        None,
+        Some(Kind::Qubo),
+        Some(Kind::Ising),
+        Some(Kind::MaxCut),
+    ][choice % 4];
+    for format in Format::ALL.iter().copied().map(Some).chain([None]) {
+        options.format = format;
+        if let Ok(loaded) = read(bytes, "input", &options)
+            && loaded.model.len() <= 40
+        {
+            check_round_trip(&loaded.model, Format::ALL[choice / 4 % Format::ALL.len()]);
+        }
+    }
+});
+
+fn check_round_trip(model: &Model, format: Format) {
+    let coefficients = model
+        .linear()
+        .iter()
+        .copied()
+        .chain(model.quadratic().iter().map(|term| term.2));
+    let magnitude = coefficients.map(f64::abs).sum::<f64>() + model.offset().abs();
+    let mut file = Vec::new();
+    // QPLIB doubles coefficients, which near the limit on their size may not be read back.
+    if magnitude > 1e290 || write(model, format, &mut file).is_err() {
+        return;
+    }
+    let mut options = ReadOptions::default();
+    options.format = Some(format);
+    options.kind = matches!(format, Format::Csv | Format::Npy).then_some(model.kind());
+    let back = read(&file[..], "written", &options).unwrap().model;
+
+    // CSV sorts its labels, so only assignments that treat all variables alike are comparable.
+    let period = if format == Format::Csv && !model.labels().is_sorted() {
+        1
+    } else {
+        3
+    };
+    let mut spins: Vec<i8> = (0..model.len())
+        .map(|i| if i % period == 0 { 1 } else { -1 })
+        .collect();
+    let expected = model.objective(&spins);
+    spins.resize(back.len(), -1);
+    let error = (back.objective(&spins) - expected).abs();
+    assert!(
+        error <= magnitude * 1e-12 + f64::MIN_POSITIVE,
+        "{format} changed the objective by {error}"
+    );
+}

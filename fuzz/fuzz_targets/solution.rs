@@ -1,0 +1,15 @@
+//! Any bytes, read as a solution, give an error or exactly one spin for each variable.
+
+#![no_main]
+
+use libfuzzer_sys::fuzz_target;
+use lqa_model::{Kind, Model, read_solution};
+
+fuzz_target!(|bytes: &[u8]| {
+    for kind in [Kind::Qubo, Kind::Ising] {
+        let model = Model::from_terms(kind, 3, Vec::new()).unwrap();
+        if let Ok(spins) = read_solution(bytes, "input", &model) {
+            assert!(matches!(spins[..], [-1 | 1, -1 | 1, -1 | 1]));
+        }
+    }
+});
