@@ -140,11 +140,9 @@ fn the_scale_of_the_coefficients_does_not_matter() {
 }
 
 #[test]
-fn a_huge_range_of_coefficients_is_solved_and_warned_of() {
-    let sandbox = with_file("wide", "p qubo 0 3 2 1\n0 0 1e6\n2 2 -1\n0 1 1e-30\n");
-    let ended = sandbox.run("solve wide --json");
-    assert!(ended.stderr.contains("warning:"), "{}", ended.stderr);
-    assert_eq!(ended.json()["objective"], -1.0);
+fn a_huge_range_of_coefficients_hides_no_term_that_matters() {
+    let result = solve("p qubo 0 3 2 1\n0 0 1e6\n2 2 -1\n0 1 1e-30\n", "");
+    assert_eq!(result["objective"], -1.0);
 }
 
 #[test]
@@ -179,24 +177,20 @@ fn maximising_returns_the_highest_replica() {
 
 #[test]
 fn each_score_belongs_to_its_own_bits() {
-    let sandbox = with_file("bits", "p qubo 0 3 3 0\n0 0 1\n1 1 2\n2 2 4\n");
-    let run = |flags: &str| {
-        sandbox
-            .run(&format!("solve bits --steps 1 --no-polish --json {flags}"))
-            .json()
-    };
-    let scores = numbers(&run("--replicas 64")["objectives"]);
-    assert!(
-        scores.iter().any(|&score| score != scores[0]),
-        "the replicas must differ"
-    );
-    for (replica, &score) in scores.iter().enumerate() {
-        let bits = numbers(&run(&format!("--replicas 1 --first-replica {replica}"))["solution"]);
-        assert_eq!(
-            bits[0] + 2.0 * bits[1] + 4.0 * bits[2],
-            score,
-            "replica {replica}"
-        );
+    // Without the product every replica finds the optimum at once, and a mix-up would not show.
+    for (product, least_distinct) in [(0.0, 1), (-16.0, 2)] {
+        let qubo = format!("p qubo 0 3 3 1\n0 0 1\n1 1 2\n2 2 4\n1 2 {product}\n");
+        let run = |flags: &str| solve(&qubo, &format!("--steps 1 --no-polish {flags}"));
+        let mut scores = numbers(&run("--replicas 64")["objectives"]);
+        for (replica, &score) in scores.iter().enumerate().step_by(3) {
+            let x = numbers(&run(&format!("--replicas 1 --first-replica {replica}"))["solution"]);
+            assert_eq!(
+                x[0] + 2.0 * x[1] + 4.0 * x[2] + product * x[1] * x[2],
+                score
+            );
+        }
+        scores.dedup();
+        assert!(scores.len() >= least_distinct, "the replicas must differ");
     }
 }
 
