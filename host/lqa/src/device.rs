@@ -53,7 +53,7 @@ impl Family {
         let device: Box<dyn Device> = match self {
             Self::Simulator => Box::new(Simulator::new(threads)),
             Self::Float => Box::new(FloatDevice::new(threads)),
-            Self::Serial => return Err(DeviceError::Unsupported("no serial driver".into())),
+            Self::Serial => Box::new(lqa_serial::open(name)?),
             Self::Xdma => Box::new(lqa_xdma::open(name)?),
             Self::Custom => return Err(DeviceError::Usage(unknown(name))),
         };
@@ -93,9 +93,11 @@ pub fn list() -> Vec<Candidate> {
         ("float", "the same algorithm in f64, for comparison"),
         ("emu", "the firmware application, run on this machine"),
     ];
+    let ports = lqa_serial::list().into_iter();
     let cards = lqa_xdma::list().into_iter();
     (built_in.into_iter())
         .map(|(name, summary)| (name.to_owned(), summary.to_owned()))
+        .chain(ports.map(|port| (port.device, port.description)))
         .chain(cards.map(|card| (card.device, card.description)))
         .map(|(name, summary)| Candidate { name, summary })
         .collect()
@@ -106,6 +108,7 @@ pub fn list() -> Vec<Candidate> {
 /// Only a wrong device string is an error; what is wrong with the device is in the findings.
 pub fn doctor(name: &str) -> Result<Vec<Finding>, Error> {
     let mut findings = match Family::of(name)? {
+        Family::Serial => lqa_serial::doctor(name),
         Family::Xdma => lqa_xdma::doctor(name),
         _ => Vec::new(),
     };

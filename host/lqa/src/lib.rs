@@ -42,6 +42,7 @@ pub mod device;
 mod dispatch;
 mod error;
 mod options;
+mod predict;
 mod report;
 mod rows;
 mod score;
@@ -59,6 +60,7 @@ pub use lqa_model::{
     Sense, read, read_path, read_solution_path,
 };
 pub use options::Options;
+pub use predict::Prediction;
 pub use report::{DeviceShare, Digest, Progress, Replica, Report, Stop};
 pub use solver::Solver;
 

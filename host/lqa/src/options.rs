@@ -29,6 +29,8 @@ pub struct Options {
     pub target: Option<f64>,
     /// Whether the report holds every replica's solution, and not only the best.
     pub keep_solutions: bool,
+    /// A board design, such as `ulx3s`, whose time for this run the report should predict.
+    pub predict: Option<String>,
 }
 
 impl Default for Options {
@@ -41,6 +43,7 @@ impl Default for Options {
             time_limit: None,
             target: None,
             keep_solutions: false,
+            predict: None,
         }
     }
 }

@@ -5,6 +5,8 @@ use std::time::Duration;
 
 use serde::{Serialize, Serializer};
 
+use crate::Prediction;
+
 /// The answer of a run, and how it came about.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -26,6 +28,8 @@ pub struct Report {
     pub prepare_time: Duration,
     /// The time spent uploading, annealing, polishing and scoring.
     pub anneal_time: Duration,
+    /// The time that the board of [`Options::predict`](crate::Options::predict) would take.
+    pub predicted: Option<Prediction>,
     /// What each device did.
     pub devices: Vec<DeviceShare>,
     /// What the user should know, such as terms lost to quantisation or a device that failed.

@@ -10,6 +10,7 @@ use lqa_sim::FloatDevice;
 
 use crate::device::{Backend, Device, DeviceError, Family};
 use crate::dispatch::{self, Ledger, Plan, carry_on};
+use crate::predict::predictor;
 use crate::score::Scorer;
 use crate::tally::Tally;
 use crate::worker::Work;
@@ -141,6 +142,10 @@ impl Solver {
         let ising = model.to_ising();
         let compiled = compile(&ising, &options.settings)?;
         self.give_float_the_problem(&ising, &compiled);
+        let board = options.predict.as_deref();
+        let predict = board
+            .map(|name| predictor(name, &compiled.job))
+            .transpose()?;
         let steps = compiled.job.steps();
         let scorer = Scorer::new(model, &ising, options.polish);
         let floor = (options.settings.start.clone()).map(|spins| scorer.score(spins));
@@ -173,6 +178,7 @@ impl Solver {
             objective: model.objective(&answer.spins) + 0.0,
             solution: model.values(&answer.spins),
             best_replica,
+            predicted: predict.map(|time_of| time_of(replicas.len() as u32)),
             replicas,
             steps,
             stop,

@@ -45,6 +45,10 @@ pub struct Args {
     #[arg(long, value_name = "FILE.svg")]
     plot: Option<PathBuf>,
 
+    /// Also compute how long a board design would take: ulx3s or acorn
+    #[arg(long, value_name = "BOARD")]
+    predict: Option<String>,
+
     #[command(flatten)]
     problem: ProblemArgs,
 }
@@ -65,6 +69,7 @@ pub fn run(args: &Args) -> Result<()> {
     options.polish = !args.no_polish;
     options.time_limit = args.time_limit;
     options.target = args.target;
+    options.predict = args.predict.clone();
     let mut solver = args.problem.open()?;
 
     let mut watch = Watch::start()?;

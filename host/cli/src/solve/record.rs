@@ -7,7 +7,8 @@ use std::time::Duration;
 
 use anyhow::Result;
 use lqa::{
-    DeviceShare, Digest, Kind, Label, Loaded, Options, ReadOptions, Report, Sense, Settings, Stop,
+    DeviceShare, Digest, Kind, Label, Loaded, Options, Prediction, ReadOptions, Report, Sense,
+    Settings, Stop,
 };
 use serde::Serialize;
 
@@ -43,6 +44,8 @@ pub struct Record<'a> {
     seconds: Seconds,
     #[serde(skip_serializing_if = "Option::is_none")]
     cycles: Option<u64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    predicted: Option<&'a Prediction>,
     devices: &'a [DeviceShare],
     warnings: &'a [String],
     lqa_version: &'static str,
@@ -111,6 +114,7 @@ impl Run<'_> {
                 anneal: report.anneal_time.as_secs_f64(),
             },
             cycles: report.cycles(),
+            predicted: report.predicted.as_ref(),
             devices: &report.devices,
             warnings: &report.warnings,
             lqa_version: env!("CARGO_PKG_VERSION"),

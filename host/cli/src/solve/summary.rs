@@ -42,6 +42,14 @@ impl Display for Summary<'_> {
                 device.fault.as_ref().map_or("", |_| ", then failed")
             )?;
         }
+        if let Some(time) = &report.predicted {
+            let (seconds, megahertz) = (Number(time.seconds), f64::from(time.clock_hz) / 1e6);
+            write!(f, "predicted  {}: {} cycles, ", time.board, time.cycles)?;
+            writeln!(
+                f,
+                "{seconds:.3} s at {megahertz} MHz (computed, not measured)"
+            )?;
+        }
         let seed = self.0.options.settings.seed;
         writeln!(f, "digest     {} (seed {seed})", report.digest())?;
         self.solution(f)

@@ -1,7 +1,8 @@
 //! Tests of the `lqa` command as its users run it.
 
 mod benchmarks;
+mod devices;
 mod formats;
 mod frame;
-#[allow(dead_code)]
 mod sandbox;
+mod solve;
