@@ -1,6 +1,6 @@
 //! The cases. They run in this order on one device, so each also tests what the last left behind.
 
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, LazyLock, Mutex};
 use std::time::{Duration, Instant};
 
 use anyhow::{Result, bail, ensure};
@@ -260,22 +260,23 @@ fn stop_and_reuse(trial: &mut Trial) -> Result<()> {
     trial.compare_state(&endless, 4, 2)
 }
 
+const SPINS: u32 = 150_001;
+
 /// Only the simulator holds this much; it is far too scattered to be streamed.
+static HUGE: LazyLock<Arc<Job>> = LazyLock::new(|| {
+    let pair = |i: u32| {
+        let later = (SPINS - 1 - i) / 2;
+        let near = i + 1 + i.wrapping_mul(0x9e37_79b1) % later;
+        [near, near + later].map(|j| (i, j, 20_000))
+    };
+    let couplings = Couplings::from_pairs(SPINS as usize, (0..SPINS - 2).flat_map(pair));
+    Arc::new(basic(&couplings.expect("sorted pairs"), 1).expect("a valid job"))
+});
+
 fn too_large(trial: &mut Trial) -> Result<()> {
-    const SPINS: u32 = 150_001;
-    let partner = |i: u32, salt: u32| i + 1 + i.wrapping_mul(salt) % (SPINS - 1 - i);
-    let mut pairs: Vec<_> = (0..SPINS - 1)
-        .flat_map(|i| [0x9e37_79b1, 0x85eb_ca6b].map(|salt| (i, partner(i, salt), 20_000)))
-        .collect();
-    pairs.sort_unstable();
-    pairs.dedup();
-    let job = Arc::new(basic(
-        &Couplings::from_pairs(SPINS as usize, pairs.iter().copied())?,
-        1,
-    )?);
     let unlimited = trial.device.describe().name == "sim";
-    match trial.device.load(&job) {
-        Ok(()) if unlimited => trial.compare_state(&job, 0, 1)?,
+    match trial.device.load(&HUGE) {
+        Ok(()) if unlimited => trial.compare_state(&HUGE, 0, 1)?,
         Err(DeviceError::TooLarge(text)) if !unlimited => {
             let names_size = text.replace(',', "").contains(&SPINS.to_string());
             ensure!(names_size, "the refusal does not give the size: {text}");
