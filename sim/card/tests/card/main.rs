@@ -1,0 +1,12 @@
+//! The shipped XDMA driver against the virtual card.
+//!
+//! Plain `cargo test` puts the register model behind in-process nodes. With the feature `rtl` the
+//! same tests drive the RTL, through FUSE where it is allowed and `LQA_NO_FUSE` is not set.
+
+mod driver;
+mod faults;
+#[cfg(all(feature = "rtl", target_os = "linux"))]
+mod nodes;
+mod rig;
+#[cfg(feature = "rtl")]
+mod whole;
