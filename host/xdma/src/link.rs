@@ -268,3 +268,86 @@ impl Bus for Link {
         Ok(())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::time::Duration;
+
+    use super::*;
+
+    /// Plain memory behind every node, with a register window of 16 bytes.
+    struct Memory(Vec<u8>);
+
+    impl Memory {
+        fn reach(&mut self, node: Node, offset: u64, bytes: &[u8]) -> &mut [u8] {
+            if node == Node::User {
+                assert!(offset < 16 && offset.is_multiple_of(4) && bytes.len() == 4);
+            } else {
+                assert!(bytes.len() <= 256 << 10 && bytes.len().is_multiple_of(16));
+                assert!(bytes.as_ptr().addr().is_multiple_of(4096));
+            }
+            &mut self.0[offset as usize..][..bytes.len()]
+        }
+    }
+
+    impl Nodes for Memory {
+        fn prefix(&self) -> &str {
+            "memory"
+        }
+
+        fn register_window(&self) -> u64 {
+            16
+        }
+
+        fn try_lock(&mut self) -> io::Result<bool> {
+            Ok(true)
+        }
+
+        fn increment_addresses(&mut self, _: Node) -> io::Result<()> {
+            Ok(())
+        }
+
+        fn read_at(&mut self, node: Node, offset: u64, bytes: &mut [u8]) -> io::Result<usize> {
+            let stored = self.reach(node, offset, bytes);
+            bytes.copy_from_slice(stored);
+            Ok(bytes.len())
+        }
+
+        fn write_at(&mut self, node: Node, offset: u64, bytes: &mut [u8]) -> io::Result<usize> {
+            self.reach(node, offset, bytes).copy_from_slice(bytes);
+            Ok(bytes.len())
+        }
+
+        fn take_event(&mut self, _: Duration) -> io::Result<bool> {
+            Ok(false)
+        }
+    }
+
+    fn link() -> Link {
+        Link::new(Box::new(Memory(vec![7; 1 << 20])))
+    }
+
+    #[test]
+    fn registers_outside_the_window_never_reach_the_kernel() {
+        let mut link = link();
+        assert_eq!(link.read(12).unwrap(), 0x0707_0707);
+        for offset in [2, 16, u32::MAX - 3] {
+            assert!(link.write(offset, 0).is_err());
+            let text = link.read(offset).unwrap_err().to_string();
+            assert!(text.starts_with("memory_user has 16 bytes of registers"));
+        }
+    }
+
+    #[test]
+    fn long_transfers_go_in_aligned_chunks_of_whole_bus_words() {
+        const WORDS: u32 = 2 * CHUNK as u32 / 4 + 1;
+        let (mut link, mut found) = (link(), vec![0; WORDS as usize + 4]);
+        link.write_words(32, 1..=WORDS).unwrap();
+        (link.read_words(32, found.len(), |index, word| found[index] = word)).unwrap();
+        assert!(
+            found
+                .into_iter()
+                .eq((1..=WORDS).chain([0, 0, 0, 0x0707_0707]))
+        );
+    }
+}
