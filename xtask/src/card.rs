@@ -14,6 +14,8 @@ const DESIGN: [&str; 3] = [
     "hdl/cards/acorn/lqa_acorn.sv",
     "hdl/cards/acorn/vendor_ports.sv",
 ];
+/// Naming the whole workspace lets Cargo use what the other stages have built.
+const ON_RTL: &str = "--locked --workspace --features lqa-card/rtl --test card";
 /// Yosys only warns of these, and carries on with logic missing.
 const FATAL_WARNINGS: &str = "Driver-driver.conflict|multiple.conflicting.drivers";
 
@@ -51,25 +53,25 @@ pub struct ServeArgs {
 /// Serves the virtual card until stopped.
 pub fn serve(args: ServeArgs) -> Result<()> {
     tools::verilator()?;
-    cargo("build --locked -p lqa-card --features rtl").run(minutes(20))?;
+    cargo("build --locked -p lqa-card").run(minutes(20))?;
     (command(built("lqa-virtual-card")).args(["--size", &args.size])).hand_over()
 }
 
 /// A step of `cargo xtask test`.
 pub fn lint() -> Result<()> {
     lint_design()?;
-    cargo("clippy --locked -p lqa-card --all-targets --features rtl -- -D warnings")
-        .run(minutes(15))
+    cargo(&format!("clippy {ON_RTL} -- -D warnings")).run(minutes(15))
 }
 
-/// A step of `cargo xtask test`: the driver's tests on the RTL, then the `lqa` command's.
+/// A step of `cargo xtask test`: the driver's tests on the RTL, and the `lqa` command's.
 pub fn test() -> Result<()> {
-    const TESTS: &str = "test --locked -p lqa-card --features rtl --test card --";
     tools::verilator()?;
-    cargo("build --locked -p lqa-cli").run(minutes(20))?;
-    (cargo(TESTS).env("LQA_COMMAND", built("lqa"))).run(minutes(30))?;
+    // Building the command's tests builds the command.
+    cargo(&format!("test {ON_RTL} --test cli --no-run")).run(minutes(30))?;
+    let tests = || cargo(&format!("test {ON_RTL} -- --show-output"));
+    tests().env("LQA_COMMAND", built("lqa")).run(minutes(30))?;
     // Machines that forbid FUSE take this way for all of the tests, so it must work too.
-    (cargo(TESTS).arg("streamed").env("LQA_NO_FUSE", "1")).run(minutes(10))
+    (tests().arg("streamed").env("LQA_NO_FUSE", "1")).run(minutes(10))
 }
 
 fn built(program: &str) -> PathBuf {

@@ -1,21 +1,19 @@
 //! A virtual PCIe card: the accelerator behind a model of the XDMA block and its kernel driver,
 //! which keeps that driver's oddities and can suffer faults.
 //!
-//! A [`Card`] takes any [`Logic`]: the register model or, with the feature `rtl`, the RTL under
-//! Verilator. Its nodes are either called in-process or mounted by the `lqa-virtual-card` program.
+//! A [`Card`] takes any [`Logic`]: the register model, or the RTL under Verilator. Its
+//! nodes are either called in-process or mounted by the `lqa-virtual-card` program.
 
 mod card;
 mod fault;
 mod kernel;
 mod logic;
-#[cfg(all(feature = "rtl", target_os = "linux"))]
+#[cfg(target_os = "linux")]
 pub mod mount;
-#[cfg(feature = "rtl")]
 mod verilated;
 
 pub use card::Card;
 pub use fault::{Command, Fault};
 pub use kernel::Counters;
 pub use logic::Logic;
-#[cfg(feature = "rtl")]
 pub use verilated::{Size, Verilated};
