@@ -177,7 +177,9 @@ impl Verilator {
         }
         fs::write(folder.join("hot.cpp"), hot)?;
         fs::write(folder.join("cold.cpp"), cold + HARNESS)?;
-        run(self.compiler().args(["-O1", "-c", "hot.cpp"]), folder)?;
+        // Optimising a very wide array takes longer than any run of it.
+        let level = if config.lanes > 32 { "-O0" } else { "-O1" };
+        run(self.compiler().args([level, "-c", "hot.cpp"]), folder)?;
         run(
             self.compiler()
                 .args(["cold.cpp", "hot.o", "-o", "output"])
