@@ -1,6 +1,7 @@
 //! The SoC and the boards that carry it: simulation, bitstreams and their tests.
 
 pub mod bitstream;
+mod block_ram;
 mod board;
 pub mod checks;
 mod family;
@@ -14,7 +15,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 
-use crate::{paths, tools};
+use crate::{firmware, paths, tools};
 
 /// The macro with which `lqa_soc` must be read.
 const SOC_DEFINE: &str = "-DPICORV32_REGS=lqa_soc_registers";
@@ -42,7 +43,7 @@ fn read_bytes(path: &Path) -> Result<Vec<u8>> {
 fn firmware_image(file: Option<&Path>, ram_bytes: usize) -> Result<Vec<u8>> {
     let file = match file {
         Some(file) => file.to_owned(),
-        None => anyhow::bail!("name a firmware image with --image"),
+        None => firmware::image()?,
     };
     let image = read_bytes(&file)?;
     let (name, length) = (file.display(), image.len());

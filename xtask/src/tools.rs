@@ -17,8 +17,14 @@ pub fn venv() -> PathBuf {
     paths::tools().join("venv")
 }
 
-/// The list of pinned Python packages.
-pub fn pins() -> Result<String> {
+/// The pins whose names start with `prefix`, to tell when what they built is out of date.
+pub fn pins_of(prefix: &str) -> Result<Vec<String>> {
+    let pins = pins()?;
+    let matching = pins.lines().filter(|pin| pin.starts_with(prefix));
+    Ok(matching.map(String::from).collect())
+}
+
+fn pins() -> Result<String> {
     paths::read(&paths::root().join(PINS))
 }
 

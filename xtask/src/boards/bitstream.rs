@@ -9,6 +9,7 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
 
+use super::block_ram::{self, placeholder};
 use super::board::Board;
 use super::family::Flow;
 use super::report::Report;
@@ -46,10 +47,11 @@ pub fn build(args: &Args) -> Result<PathBuf> {
     let image = firmware_image(args.image.as_deref(), board.ram_bytes)?;
     let build = Build::open(&board, &board.name)?;
     build.implement(args.seed)?;
+    let product = build.finish(&image)?;
     if args.simulate {
         netlist::check(&board, &build, &image)?;
     }
-    build.finish(&image)
+    Ok(product)
 }
 
 /// Builds a board's bitstream, and writes it to the board's flash.
@@ -182,14 +184,34 @@ impl<'a> Build<'a> {
             .args(["--from", "firmware.hex", "--to", "image.hex"])
             .current_dir(&self.folder)
             .run_logged(&self.folder.join("preload.log"), TOOL_DEADLINE)?;
+        let (before, after) = self.block_rams()?;
         // ecpbram is silent about bits that it does not find.
-        let in_design = |file| paths::read(&self.folder.join(file)).map(|text| ram_ones(&text));
         ensure!(
-            in_design("routed.txt")? + ones(image)
-                == in_design("loaded.txt")? + ones(&placeholder(ram_bytes)),
+            block_ram::swap_is_whole(&before, &after, &placeholder(ram_bytes), image),
             "ecpbram did not replace all of the firmware's placeholder"
         );
         Ok("loaded.txt")
+    }
+
+    /// The block RAMs' contents before and after [`Self::preload`].
+    fn block_rams(&self) -> Result<(Vec<u32>, Vec<u32>)> {
+        let words = |file| paths::read(&self.folder.join(file)).map(|text| block_ram::words(&text));
+        Ok((words("routed.txt")?, words("loaded.txt")?))
+    }
+
+    /// The netlist of a finished build. Its block RAMs start as the bitstream's do.
+    pub fn netlist(&self) -> Result<PathBuf> {
+        let synthesised = self.folder.join("netlist.v");
+        if self.board.boots_from_flash() {
+            return Ok(synthesised);
+        }
+        let (before, after) = self.block_rams()?;
+        let loaded = self.folder.join("loaded.v");
+        paths::write(
+            &loaded,
+            block_ram::swap_in_netlist(&paths::read(&synthesised)?, &before, &after),
+        )?;
+        Ok(loaded)
     }
 
     /// Copies a file to where the tools' WebAssembly sandbox is sure to see it, and names it.
@@ -206,7 +228,7 @@ impl<'a> Build<'a> {
             .map(|input| read_bytes(&self.folder.join(input))))
         .collect::<Result<Vec<_>>>()?;
         let arguments: Vec<_> = tool.get_args().collect();
-        let key = fingerprint((contents, arguments, tools::pins()?));
+        let key = fingerprint((contents, arguments, tools::pins_of("yowasp")?));
         let stamp = self.folder.join(format!("{name}.done"));
         if paths::read(&stamp).is_ok_and(|done| done == key) {
             eprintln!("{}: {name} is up to date", self.board.name);
@@ -229,32 +251,6 @@ impl<'a> Build<'a> {
         );
         paths::write(&stamp, key)
     }
-}
-
-/// Noise (xorshift64), in which ecpbram can tell every block RAM's bits from every other's.
-fn placeholder(bytes: usize) -> Vec<u8> {
-    let mut state = 0x9e37_79b9_7f4a_7c15_u64;
-    let mut next = || {
-        state ^= state << 13;
-        state ^= state >> 7;
-        state ^= state << 17;
-        (state >> 32) as u8
-    };
-    (0..bytes).map(|_| next()).collect()
-}
-
-fn ones(bytes: &[u8]) -> u32 {
-    bytes.iter().map(|byte| byte.count_ones()).sum()
-}
-
-/// The set bits in the `.bram_init` sections of a routed ECP5 design.
-fn ram_ones(design: &str) -> u32 {
-    (design.split("\n."))
-        .filter_map(|section| section.strip_prefix("bram_init"))
-        .flat_map(|section| section.split_whitespace().skip(1))
-        .filter_map(|word| u32::from_str_radix(word, 16).ok())
-        .map(u32::count_ones)
-        .sum()
 }
 
 /// The flash's contents: the bitstream at its start, and the firmware at `offset`.
@@ -280,11 +276,5 @@ mod tests {
             [1, 2, 255, 255, 3]
         );
         assert!(flash_layout(vec![1, 2], 1, &[3]).is_err());
-    }
-
-    #[test]
-    fn only_block_ram_contents_are_counted() {
-        let design = ".device x\n\n.bram_init 7\n003 100\n00f\n\n.tile a\nword: b 111\n";
-        assert_eq!(ram_ones(design), 7);
     }
 }

@@ -5,7 +5,7 @@ use clap::ValueEnum;
 
 use super::bitstream::{Build, DEFAULT_SEED};
 use super::board::Board;
-use super::simulation::{Accelerator, Design};
+use super::simulation::{Accelerator, Design, patient};
 use super::verilator::compile;
 use super::{firmware_image, netlist};
 use crate::process::{self, Run, cargo, minutes};
@@ -46,7 +46,7 @@ pub fn test_conformance() -> Result<()> {
     for design in designs()? {
         let board = design.start()?;
         eprintln!("{} has booted as {}", design.name, board.first_line);
-        suite.arg(&board.first_line);
+        suite.arg(patient(&board));
         running.push(board);
     }
     suite.run(minutes(40))

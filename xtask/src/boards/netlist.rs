@@ -7,7 +7,7 @@ use anyhow::{Context, Result};
 
 use super::bitstream::Build;
 use super::board::Board;
-use super::simulation::Design;
+use super::simulation::{Design, patient};
 use crate::paths;
 use crate::process::{Run, cargo, minutes};
 
@@ -23,13 +23,13 @@ pub fn check(board: &Board, build: &Build, image: &[u8]) -> Result<()> {
     paths::write(&graph, GRAPH)?;
     let mut recorder = Design::board(board)?.harness(image)?;
     let rtl = recorder.arg("record").arg(&recording).start(minutes(5))?;
-    cargo("run --quiet --locked --package lqa-cli -- verify --steps 4 --replicas 1 --device")
-        .arg(&rtl.first_line)
+    cargo("run --quiet --locked --package lqa-cli -- verify --bits-only --steps 4 --replicas 1 --device")
+        .arg(patient(&rtl))
         .arg(&graph)
         .run(minutes(30))?;
     drop(rtl);
 
-    let mut netlist = Design::netlist(board, build.folder.join("netlist.v"))?.harness(image)?;
+    let mut netlist = Design::netlist(board, build.netlist()?)?.harness(image)?;
     (netlist.arg("replay").arg(&recording).run(minutes(120)))
         .context("the synthesised netlist does not behave as the RTL does")
 }

@@ -26,7 +26,10 @@ pub fn compile(name: &str, mut verilator: Command, main: &Path, level: &str) -> 
         .args([&folder, main])
         .run_logged(&log, minutes(60))?;
 
-    let shared = paths::output(&format!("soc/runtime-{}", fingerprint(tools::pins()?)))?;
+    let shared = paths::output(&format!(
+        "soc/runtime-{}",
+        fingerprint(tools::pins_of("verilator")?)
+    ))?;
     let share = |from: &Path, to: &Path| -> Result<()> {
         let _lock = paths::lock(&shared)?;
         for object in RUNTIME.iter().filter(|object| from.join(object).exists()) {
