@@ -84,8 +84,7 @@ pub fn encode<'a, M: Message<'a>>(frame: &Frame<M>, wire: &mut [u8]) -> Result<u
 ///
 /// Bytes after the known fields are ignored, so a later version may append fields.
 pub fn decode<'a, M: Message<'a>>(stuffed: &'a mut [u8]) -> Result<Frame<M>, FrameError> {
-    let length = unstuff(stuffed).ok_or(FrameError::Damaged)?;
-    let Some((content, crc)) = stuffed[..length].split_last_chunk() else {
+    let Some((content, crc)) = unstuff(stuffed).and_then(<[u8]>::split_last_chunk) else {
         return Err(FrameError::Damaged);
     };
     let Some((&[direction, low, high], message)) = content.split_first_chunk() else {
@@ -102,8 +101,27 @@ pub fn decode<'a, M: Message<'a>>(stuffed: &'a mut [u8]) -> Result<Frame<M>, Fra
     Ok(Frame { sequence, message })
 }
 
-fn unstuff(stuffed: &mut [u8]) -> Option<usize> {
-    cobs::decode_in_place(stuffed).ok()
+/// Undoes COBS. The `cobs` crate copies every byte, which takes a third of a soft-core's time for
+/// it; here each code becomes the zero that it stands for, and the data mostly stays in place.
+fn unstuff(bytes: &mut [u8]) -> Option<&[u8]> {
+    let (mut read, mut written, mut zero_due) = (0, 1, false);
+    while let Some(&code) = bytes.get(read) {
+        let end = read + usize::from(code);
+        if code == 0 || end > bytes.len() {
+            return None;
+        }
+        if zero_due {
+            bytes[written] = 0;
+            written += 1;
+        }
+        if written != read + 1 {
+            bytes.copy_within(read + 1..end, written);
+        }
+        written += end - (read + 1);
+        // The longest block is the only one that no zero follows.
+        (read, zero_due) = (end, code != 0xff);
+    }
+    bytes.get(1..written)
 }
 
 /// Cuts a stream of bytes into frames.
