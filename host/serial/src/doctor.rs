@@ -127,9 +127,16 @@ pub fn examine(device: &mut SerialDevice) -> Vec<Finding> {
     }
     device.link.spec.mode = wanted;
 
-    if let Ok(health) = device.health()
-        && health.stack_bytes > 0
-    {
+    let health = device.health().unwrap_or_default();
+    if health.line_errors > 0 {
+        let detail = format!(
+            "the board's UART has reported {} errors since it started, such as overruns; they \
+             slow uploads down, so build it for a lower baud rate",
+            health.line_errors
+        );
+        findings.push(Finding::new(Health::Warning, "UART", detail));
+    }
+    if health.stack_bytes > 0 {
         let (peak, size) = (health.stack_peak_bytes, health.stack_bytes);
         let used = format!("at most {peak} of {size} bytes used");
         findings.push(match peak < size {
