@@ -1,0 +1,227 @@
+"""The dimod sampler."""
+
+from __future__ import annotations
+
+import dataclasses
+import numbers
+import time
+from collections.abc import Hashable, Sequence
+from typing import Any, Literal
+
+import dimod
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _engine, _native
+
+# A starting state, or None for a random one, and how many replicas start there.
+_Group = tuple[list[int] | None, int | None]
+
+_PARAMETERS = (
+    "num_reads",
+    "num_steps",
+    "seed",
+    "initial_states",
+    "initial_states_generator",
+    "time_limit",
+    "target",
+    "preset",
+    "polish",
+    "first_replica",
+    *_engine.HYPER_PARAMETERS,
+)
+
+
+class LqaSampler(dimod.Sampler):
+    """Local Quantum Annealing on an FPGA or its bit-accurate simulator.
+
+    Args:
+        device: "sim", "float", "emu", "serial:PATH[@BAUD]" or "xdma:N". Several devices share out
+            the reads, with the same result as one. They stay open until `close`.
+        threads: The threads of "sim" and "float"; by default one for each core.
+
+    Example:
+        >>> sampleset = LqaSampler().sample_ising({"a": -1}, {("a", "b"): 1}, seed=1)
+        >>> float(sampleset.first.energy)
+        -2.0
+    """
+
+    def __init__(self, device: str | Sequence[str] = "sim", threads: int | None = None) -> None:
+        self._devices = _engine.device_names(device)
+        self._threads = threads
+        self._solver: _native.Solver | None = _engine.open_solver(self._devices, threads)
+
+    @property
+    def parameters(self) -> dict[str, list[str]]:
+        """The keyword arguments of `sample`."""
+        return {name: [] for name in _PARAMETERS}
+
+    @property
+    def properties(self) -> dict[str, Any]:
+        """The device strings, under "devices"."""
+        return {"devices": list(self._devices)}
+
+    def close(self) -> None:
+        """Release the devices. A later `sample` opens them again."""
+        self._solver = None
+
+    def __getstate__(self) -> dict[str, Any]:
+        # An open device cannot travel; the copy opens its own when it is first used.
+        return {**self.__dict__, "_solver": None}
+
+    def __repr__(self) -> str:
+        return f"LqaSampler(device={self._devices!r}, threads={self._threads!r})"
+
+    def sample(
+        self,
+        bqm: dimod.BinaryQuadraticModel,
+        *,
+        num_reads: int | None = None,
+        num_steps: int | None = None,
+        seed: int | None = None,
+        initial_states: Any = None,
+        initial_states_generator: Literal["none", "tile", "random"] = "random",
+        time_limit: float | None = None,
+        target: float | None = None,
+        preset: str = "auto",
+        polish: bool = True,
+        first_replica: int = 0,
+        **hyper_parameters: Any,
+    ) -> dimod.SampleSet:
+        """Minimise `bqm`, giving one sample for each read, in replica order.
+
+        Args:
+            num_reads: The number of replicas. By default one for each initial state, or else as
+                many as fit in `time_limit`, or else a number that suits the problem.
+            num_steps: The steps of each anneal; by default a number that suits the problem.
+            seed: Fixes the result. By default it is random, and kept in the result's `info`.
+            initial_states: Samples to start from, one a read. No read ends worse than it began.
+            initial_states_generator: For reads beyond the initial states: start at "random",
+                "tile" the states, or allow "none".
+            time_limit: Seconds after which the samples so far are returned.
+            target: Stop at the first read whose energy is this low.
+            preset: "auto", "long", "paper-adam" or "paper-momentum".
+            polish: Whether a 1-flip descent follows each anneal.
+            first_replica: The index of the first read, for splitting a run among machines.
+            hyper_parameters: Overrides of the preset; `parameters` lists them.
+        """
+        called = time.monotonic()
+        overrides = self.remove_unknown_kwargs(**hyper_parameters)
+        labels = sorted(bqm.variables, key=_label_order)
+        model = _model(bqm, labels)
+        seed = _engine.choose_seed(seed)
+        steps = _engine.count("num_steps", num_steps)
+        limit = _engine.seconds(time_limit)
+        states = _starting_states(initial_states, bqm.vartype, labels)
+        groups = _groups(states, initial_states_generator, _engine.count("num_reads", num_reads))
+        request = _engine.Request(
+            settings=_engine.settings(preset, steps, seed, overrides),
+            start=None,
+            replicas=None,
+            first_replica=_engine.integer("first_replica", first_replica, 0, _engine.MAX_REPLICAS),
+            polish=bool(polish),
+            time_limit=None,
+            target=target,
+            keep_solutions=True,
+        )
+        solver = self._solver = self._solver or _engine.open_solver(self._devices, self._threads)
+
+        reports: list[_native.Report] = []
+        for start, replicas in groups:
+            first = request.first_replica + (request.replicas or 0)
+            left = None if limit is None else limit - (time.monotonic() - called)
+            request = dataclasses.replace(
+                request, start=start, replicas=replicas, first_replica=first, time_limit=left
+            )
+            reports.append(solver.solve(model, request))
+            if reports[-1]["stop"] != "completed":
+                break
+        _engine.warn(warning for report in reports for warning in report["warnings"])
+        return _sample_set(reports, labels, bqm.vartype, seed, first_replica)
+
+
+def _label_order(label: Hashable) -> tuple[Any, ...]:
+    """Sorts labels, so that a seed's result does not depend on how the model was built."""
+    if isinstance(label, numbers.Real):
+        return (0, label)
+    if isinstance(label, str):
+        return (1, label)
+    if isinstance(label, tuple):
+        return (2, [_label_order(part) for part in label])
+    if isinstance(label, frozenset):
+        return (3, sorted(_label_order(part) for part in label))
+    return (4,)
+
+
+def _model(bqm: dimod.BinaryQuadraticModel, labels: list[Hashable]) -> _native.Model:
+    linear, (rows, columns, values), offset = bqm.to_numpy_vectors(labels)[:3]
+    positions = np.arange(len(labels))
+    terms = _engine.terms(positions, positions, linear) + _engine.terms(rows, columns, values)
+    kind = "ising" if bqm.vartype is dimod.SPIN else "qubo"
+    return _native.Model(kind, len(labels), terms, float(offset), False)
+
+
+def _starting_states(given: Any, vartype: Any, labels: list[Hashable]) -> list[list[int]]:
+    """Samples of either vartype as rows in the order of `labels`, in the model's vartype."""
+    if given is None:
+        return []
+    values, variables = dimod.as_samples(given, dtype=np.float64)
+    column = {label: index for index, label in enumerate(variables)}
+    if len(values) and (strays := column.keys() ^ set(labels)):
+        raise ValueError(f"{next(iter(strays))!r} is in only one of initial_states and the model")
+    if not (np.isin(values, (0, 1)).all() or np.isin(values, (-1, 1)).all()):
+        raise ValueError("initial_states must hold only 0 and 1, or only -1 and 1")
+    rows = np.where(values > 0, 1, min(vartype.value))
+    return [_engine.start_values(row[[column[label] for label in labels]]) for row in rows]
+
+
+def _groups(states: list[list[int]], generator: str, reads: int | None) -> list[_Group]:
+    """Shares the reads out among the starting states. Each group is one native run."""
+    if generator not in ("none", "tile", "random"):
+        raise ValueError('initial_states_generator must be "none", "tile" or "random"')
+    if generator == "none" and len(states) < (reads or 1):
+        raise ValueError(f"{len(states)} initial states are too few for {reads or 1} reads")
+    if not states:
+        if generator == "tile":
+            raise ValueError("there are no initial states to tile")
+        return [(None, reads)]
+    reads = reads or len(states)
+    each, extra = divmod(reads, len(states)) if generator == "tile" else (1, 0)
+    groups: list[_Group] = [(state, each + (i < extra)) for i, state in enumerate(states[:reads])]
+    if generator == "random" and reads > len(states):
+        groups.append((None, reads - len(states)))
+    return groups
+
+
+def _sample_set(
+    reports: list[_native.Report], labels: list[Hashable], vartype: Any, seed: int, first: int
+) -> dimod.SampleSet:
+    energies = [energy for report in reports for energy in report["objectives"]]
+    indices = [index for report in reports for index in report["indices"]]
+    solutions = bytearray().join(report["solutions"] for report in reports)
+    if not energies:
+        # The time was up before any replica reported; the polished start is all there is.
+        energies, indices = [reports[0]["objective"]], [first]
+        solutions = bytearray(reports[0]["solution"])
+    samples: NDArray[np.int8] = np.frombuffer(solutions, np.int8)
+    info = {
+        "digest": _engine.digest_text(sum(report["digest"] for report in reports)),
+        "seed": seed,
+        "num_steps": reports[0]["steps"],
+        "stop": reports[-1]["stop"],
+        "seconds": {
+            "prepare": sum(report["prepare"] for report in reports),
+            "anneal": sum(report["anneal"] for report in reports),
+        },
+    }
+    if cycles := [report["cycles"] for report in reports if report["cycles"] is not None]:
+        info["cycles"] = sum(cycles)
+    sample_set: dimod.SampleSet = dimod.SampleSet.from_samples(
+        (samples.reshape(len(energies), len(labels)), labels),
+        vartype,
+        energy=energies,
+        info=info,
+        sort_labels=False,
+        replica=np.array(indices, np.uint32),
+    )
+    return sample_set

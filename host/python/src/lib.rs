@@ -1,0 +1,181 @@
+//! `lqa._native`: the thin layer between the Python package and the Rust library.
+//!
+//! Arrays cross as `bytes` in the machine's byte order, so no NumPy headers are needed.
+
+#![cfg(feature = "bindings")]
+
+use std::num::NonZeroUsize;
+use std::ops::ControlFlow;
+use std::sync::{Mutex, PoisonError};
+use std::time::Duration;
+
+use lqa::{Kind, Options, Report, Sense};
+use pyo3::exceptions::{PyRuntimeError, PyValueError};
+use pyo3::prelude::*;
+use pyo3::types::{PyBytes, PyDict};
+
+pyo3::create_exception!(
+    lqa,
+    DeviceError,
+    PyRuntimeError,
+    "A device is missing, silent or wrong."
+);
+
+fn value_error(error: impl ToString) -> PyErr {
+    PyValueError::new_err(error.to_string())
+}
+
+fn translate(error: lqa::Error) -> PyErr {
+    match error.is_device_fault() {
+        true => DeviceError::new_err(error.to_string()),
+        false => value_error(error),
+    }
+}
+
+/// A problem on the variables `0..len`.
+#[pyclass(frozen, module = "lqa._native")]
+struct Model(lqa::Model);
+
+#[pymethods]
+impl Model {
+    /// `terms` holds records of two `u32` positions and an `f64` coefficient.
+    #[new]
+    fn new(
+        py: Python,
+        kind: &str,
+        len: usize,
+        terms: &[u8],
+        offset: f64,
+        maximize: bool,
+    ) -> PyResult<Self> {
+        let kind: Kind = serde_json::from_value(kind.into()).map_err(value_error)?;
+        let sense = if maximize {
+            Sense::Maximize
+        } else {
+            Sense::Minimize
+        };
+        let term = |record: &[u8; 16]| {
+            let &[a, b, c, d, e, f, g, h, value @ ..] = record;
+            let [i, j] = [[a, b, c, d], [e, f, g, h]].map(u32::from_ne_bytes);
+            (i, j, f64::from_ne_bytes(value))
+        };
+        py.detach(|| {
+            let terms = terms.as_chunks().0.iter().map(term).collect();
+            (lqa::Model::from_terms(kind, len, terms)?.with_sense(sense)).with_offset(offset)
+        })
+        .map(Self)
+        .map_err(value_error)
+    }
+}
+
+/// The options of a run, read from the attributes of `lqa._engine.Request`.
+#[derive(FromPyObject)]
+struct Request {
+    /// `lqa::Settings` as JSON.
+    settings: String,
+    start: Option<Vec<i8>>,
+    replicas: Option<u32>,
+    first_replica: u32,
+    polish: bool,
+    time_limit: Option<f64>,
+    target: Option<f64>,
+    keep_solutions: bool,
+}
+
+impl Request {
+    fn into_options(self, model: &lqa::Model) -> PyResult<Options> {
+        let mut options = Options::default();
+        // Through a `Value`, so that an error does not point into JSON that the user never saw.
+        options.settings = (serde_json::from_str(&self.settings).and_then(serde_json::from_value))
+            .map_err(value_error)?;
+        let start = self.start.map(|values| model.spins(&values));
+        options.settings.start = start.transpose().map_err(value_error)?;
+        options.replicas = self.replicas;
+        options.first_replica = self.first_replica;
+        options.polish = self.polish;
+        let seconds = |seconds| Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX);
+        options.time_limit = self.time_limit.map(|limit| seconds(limit.max(0.0)));
+        options.target = self.target;
+        options.keep_solutions = self.keep_solutions;
+        Ok(options)
+    }
+}
+
+/// Open devices, which are released when this object goes.
+#[pyclass(frozen, module = "lqa._native")]
+struct Solver(Mutex<lqa::Solver>);
+
+#[pymethods]
+impl Solver {
+    #[new]
+    fn new(py: Python, devices: Vec<String>, threads: Option<NonZeroUsize>) -> PyResult<Self> {
+        let solver = py.detach(|| lqa::Solver::open(&devices, threads));
+        Ok(Self(Mutex::new(solver.map_err(translate)?)))
+    }
+
+    /// Runs without the GIL, taking it back only for a moment now and then to look for Ctrl-C.
+    fn solve<'py>(
+        &self,
+        py: Python<'py>,
+        model: &Model,
+        request: Request,
+    ) -> PyResult<Bound<'py, PyDict>> {
+        let options = request.into_options(&model.0)?;
+        let mut signals = Ok(());
+        let outcome = py.detach(|| {
+            let mut solver = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+            solver.solve_with(&model.0, &options, |_| {
+                if signals.is_ok() {
+                    // A daemon thread may find the interpreter gone.
+                    signals = Python::try_attach(|py| py.check_signals()).unwrap_or(Ok(()));
+                }
+                match signals {
+                    Ok(()) => ControlFlow::Continue(()),
+                    Err(_) => ControlFlow::Break(()),
+                }
+            })
+        });
+        signals?;
+        describe(py, &outcome.map_err(translate)?)
+    }
+}
+
+fn describe<'py>(py: Python<'py>, report: &Report) -> PyResult<Bound<'py, PyDict>> {
+    let replicas = || report.replicas.iter();
+    let solutions = replicas().flat_map(|replica| replica.solution.iter().flatten());
+    let bytes = |values: &mut dyn Iterator<Item = &i8>| {
+        PyBytes::new(py, &values.map(|&value| value as u8).collect::<Vec<_>>())
+    };
+    let stop = serde_json::to_value(report.stop).map_err(value_error)?;
+    let fields = PyDict::new(py);
+    fields.set_item("objective", report.objective)?;
+    fields.set_item("solution", bytes(&mut report.solution.iter()))?;
+    fields.set_item("solutions", bytes(&mut { solutions }))?;
+    fields.set_item("objectives", report.objectives())?;
+    fields.set_item("indices", replicas().map(|r| r.index).collect::<Vec<_>>())?;
+    fields.set_item("digest", report.digest().0)?;
+    fields.set_item("steps", report.steps)?;
+    fields.set_item("stop", stop.as_str())?;
+    fields.set_item("prepare", report.prepare_time.as_secs_f64())?;
+    fields.set_item("anneal", report.anneal_time.as_secs_f64())?;
+    fields.set_item("cycles", report.cycles())?;
+    fields.set_item("warnings", &report.warnings)?;
+    Ok(fields)
+}
+
+/// The fields of `lqa::Settings`, which serde lists when it refuses an unknown one.
+#[pyfunction]
+fn setting_names() -> Vec<String> {
+    let refusal = serde_json::from_str::<lqa::Settings>(r#"{"?": 0}"#).err();
+    let text = refusal.map(|error| error.to_string()).unwrap_or_default();
+    text.split('`').skip(3).step_by(2).map(Into::into).collect()
+}
+
+#[pymodule]
+fn _native(module: &Bound<PyModule>) -> PyResult<()> {
+    module.add("VERSION", env!("CARGO_PKG_VERSION"))?;
+    module.add("DeviceError", module.py().get_type::<DeviceError>())?;
+    module.add_class::<Model>()?;
+    module.add_class::<Solver>()?;
+    module.add_function(wrap_pyfunction!(setting_names, module)?)
+}

@@ -1,0 +1,49 @@
+import itertools
+import os
+import signal
+
+import dask_cluster
+import lqa
+import numpy as np
+import partition
+import portfolio
+import psutil
+from distributed import wait
+
+
+def test_the_portfolio_is_the_best_of_all():
+    market = portfolio.make_market()
+    every = np.array(list(itertools.combinations(range(len(market.names)), portfolio.HOLDINGS)))
+    variance = market.covariance[every[:, :, None], every[:, None, :]].mean(axis=(1, 2))
+    cost = portfolio.RISK_AVERSION * variance - market.returns[every].mean(axis=1)
+    assert list(portfolio.choose(market)) == list(every[cost.argmin()])
+
+
+def test_the_grid_is_cut_across_its_short_side(capsys):
+    partition.main()
+    assert (
+        capsys.readouterr().out == "AAAAAAbbbbbb\n" * 8 + "halves of 48 and 48 cells, 8 links cut\n"
+    )
+
+
+def test_a_cluster_gives_the_single_machines_samples_even_if_a_worker_is_killed(rugged):
+    options = {"num_reads": 50, "seed": 5, "num_steps": 200}
+    alone = lqa.LqaSampler().sample(rugged, **options)
+    with dask_cluster.local_client() as client:
+        ours = [psutil.Process(), *psutil.Process().children(recursive=True)]
+        sockets = [socket for process in ours for socket in process.net_connections()]
+        assert {socket.laddr.ip for socket in sockets} == {"127.0.0.1"}
+        undisturbed = dask_cluster.gather(dask_cluster.submit(client, rugged, **options), 120)
+
+        process_ids = client.run(os.getpid)
+        tasks = dask_cluster.submit(client, rugged, chunk=3, **options)
+        # However quick the run, this worker holds a result that nobody has fetched.
+        done = wait(tasks, timeout=120, return_when="FIRST_COMPLETED").done.pop()
+        (victim,) = client.who_has([done])[done.key]
+        os.kill(process_ids[victim], signal.SIGKILL)
+        disturbed = dask_cluster.gather(tasks, 120)
+        assert victim not in client.nthreads()
+
+    for samples in [undisturbed, disturbed]:
+        assert samples.info["digest"] == alone.info["digest"]
+        np.testing.assert_array_equal(samples.record, alone.record)
