@@ -61,7 +61,7 @@ const STAGES: &[Stage] = &[
     Stage {
         name: "python",
         about: "the Python package",
-        steps: &[python::test],
+        steps: &[python::test, python::lint],
     },
     Stage {
         name: "installs",
