@@ -32,7 +32,7 @@ _PARAMETERS = (
 )
 
 
-class LqaSampler(dimod.Sampler):
+class LqaSampler(dimod.Sampler):  # type: ignore[misc]
     """Local Quantum Annealing on an FPGA or its bit-accurate simulator.
 
     Args:
