@@ -1,6 +1,6 @@
 """Checks that `lqa generate` draws from the same planted ensembles as the package chook.
 
-Statistics that no relabelling of the spins changes are compared by Welch's test.
+Their optima, spectra and mean couplings are compared by Welch's test.
 """
 
 import sys

@@ -89,10 +89,10 @@ def annealing(graph: Graph, _: Setup) -> Settings:
 def tabu(graph: Graph, _: Setup) -> Settings:
     def run(milliseconds: int, tenure: int) -> tuple[list[float], float]:
         samples = TabuSampler().sample(
-            graph.bqm, num_reads=8, timeout=milliseconds, tenure=tenure, seed=1
+            graph.bqm, num_reads=4, timeout=milliseconds, tenure=tenure, seed=1
         )
         # The sampler reports no time, so it is charged only the search time that it was given.
-        return graph.sample_cuts(samples), 8 * milliseconds / 1e3
+        return graph.sample_cuts(samples), 4 * milliseconds / 1e3
 
     for tenure in [20, 100]:
         yield f"tenure {tenure}", partial(run, tenure=tenure)
@@ -113,7 +113,7 @@ def bifurcation(graph: Graph, _: Setup) -> Settings:
         return graph.cuts(spins.numpy()), seconds
 
     for mode in ["ballistic", "discrete"]:
-        for time_step in [1.0, 1.25, 0.75]:
+        for time_step in [1.0, 1.25]:
             yield f"{mode}, Δt {time_step}", partial(run, mode=mode, time_step=time_step)
 
 

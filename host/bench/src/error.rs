@@ -21,4 +21,15 @@ pub enum Error {
     /// A problem file could not be read.
     #[error(transparent)]
     Read(#[from] lqa_model::ReadError),
+    /// No device could be opened.
+    #[error(transparent)]
+    Open(lqa::Error),
+    /// A solve failed.
+    #[error("cannot solve {instance}")]
+    Solve {
+        /// The instance's name.
+        instance: String,
+        /// What went wrong.
+        source: lqa::Error,
+    },
 }

@@ -15,6 +15,7 @@ mod noise;
 mod problem;
 mod spectrum;
 
+use std::fmt;
 use std::ops::Range;
 
 use rayon::prelude::*;
@@ -64,6 +65,18 @@ pub struct Trial {
     pub spins: Vec<i8>,
     /// The energy of the signs at each checkpoint, from `f32` fields.
     pub energies: Vec<f64>,
+}
+
+/// Shows the settings that the algorithm uses.
+impl fmt::Display for Solver {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "dt {}", self.time_step)?;
+        match self.algorithm {
+            Algorithm::Generalised => write!(f, ", A {}", self.delay),
+            Algorithm::SimCim => write!(f, ", noise {}", self.noise),
+            _ => Ok(()),
+        }
+    }
 }
 
 impl Solver {

@@ -41,10 +41,13 @@ impl Instance {
         }
     }
 
+    pub(crate) fn has_constraints(&self) -> bool {
+        !self.constraints.is_empty()
+    }
+
     /// Whether `spins` meet the constraints behind a penalty QUBO; `None` if there are none.
     pub fn is_feasible(&self, spins: &[i8]) -> Option<bool> {
-        let constraints = &self.constraints;
-        (!constraints.is_empty()).then(|| constraints.iter().all(|rule| rule.holds(spins)))
+        (self.has_constraints()).then(|| self.constraints.iter().all(|rule| rule.holds(spins)))
     }
 
     /// The format that [`write`](Self::write) uses: one that holds this kind of model whole.
@@ -70,7 +73,7 @@ impl Instance {
     }
 }
 
-fn require<T: PartialOrd + Display>(
+pub(crate) fn require<T: PartialOrd + Display>(
     what: &str,
     value: T,
     range: RangeInclusive<T>,

@@ -22,7 +22,7 @@ pub struct Constraint {
 impl Constraint {
     pub fn holds(&self, spins: &[i8]) -> bool {
         let chosen = self.weights.iter().filter(|(i, _)| spins[*i as usize] > 0);
-        (self.allowed).contains(&chosen.map(|(_, weight)| weight).sum())
+        (self.allowed).contains(&chosen.map(|(_, weight)| weight).sum::<f64>())
     }
 }
 

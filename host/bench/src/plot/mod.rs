@@ -1,20 +1,24 @@
 //! Plots, as self-contained SVG text.
 
 mod axis;
+mod comparison;
 mod panel;
 mod svg;
 
+use serde::{Deserialize, Serialize};
+
 use self::axis::{Axis, extent};
+pub use self::comparison::benchmark;
 use self::panel::{Panel, Series, Spread};
 use self::svg::Svg;
 
-/// Okabe and Ito's colours, which colour-blind readers can tell apart, with a darker yellow.
-const COLOURS: [&str; 8] = [
-    "#0058a3", "#56b4e9", "#8a8f98", "#009e73", "#d55e00", "#cc79a7", "#e69f00", "#1f2933",
+/// One for each solver, after Okabe and Ito's palette for colour-blind readers.
+const COLOURS: [&str; 7] = [
+    "#0058a3", "#56b4e9", "#8a8f98", "#009e73", "#d55e00", "#cc79a7", "#e69f00",
 ];
 
 /// The objectives of the replicas after one step of an anneal.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct CurvePoint {
     /// Steps done.

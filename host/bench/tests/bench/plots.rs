@@ -17,11 +17,11 @@ pub fn texts(svg: &str) -> Vec<String> {
     for point in outlines.flat_map(str::split_whitespace) {
         let (x, y) = point.split_once(',').unwrap();
         assert!(
-            (0.0..=size("width")).contains(&x.parse().unwrap()),
+            (0.0..=size("width")).contains(&x.parse::<f64>().unwrap()),
             "{point}"
         );
         assert!(
-            (0.0..=size("height")).contains(&y.parse().unwrap()),
+            (0.0..=size("height")).contains(&y.parse::<f64>().unwrap()),
             "{point}"
         );
     }

@@ -1,0 +1,99 @@
+//! The solvers that a benchmark compares.
+
+use std::fmt;
+use std::str::FromStr;
+
+use lqa_rivals::Algorithm;
+use serde::{Deserialize, Serialize};
+
+/// A solver in a benchmark.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(into = "&str", try_from = "String")]
+#[non_exhaustive]
+pub enum Contender {
+    /// LQA with the plan's settings, which by default are the `auto` preset.
+    Lqa,
+    /// LQA as its paper ran it, with Adam.
+    Paper,
+    /// The original simulated bifurcation.
+    Sb,
+    /// Ballistic simulated bifurcation.
+    BallisticSb,
+    /// Discrete simulated bifurcation.
+    DiscreteSb,
+    /// The simulated coherent Ising machine.
+    SimCim,
+    /// Generalised ballistic simulated bifurcation.
+    GeneralisedSb,
+}
+
+impl Contender {
+    /// Every solver, in the order of reports.
+    pub const ALL: &[Self] = &[
+        Self::Lqa,
+        Self::Paper,
+        Self::Sb,
+        Self::BallisticSb,
+        Self::DiscreteSb,
+        Self::SimCim,
+        Self::GeneralisedSb,
+    ];
+
+    fn describe(self) -> (&'static str, &'static str, Option<Algorithm>) {
+        match self {
+            Self::Lqa => ("lqa", "lqa", None),
+            Self::Paper => ("paper", "LQA paper", None),
+            Self::Sb => ("sb", "SB", Some(Algorithm::Adiabatic)),
+            Self::BallisticSb => ("bsb", "bSB", Some(Algorithm::Ballistic)),
+            Self::DiscreteSb => ("dsb", "dSB", Some(Algorithm::Discrete)),
+            Self::SimCim => ("simcim", "SimCIM", Some(Algorithm::SimCim)),
+            Self::GeneralisedSb => ("gbsb", "GbSB", Some(Algorithm::Generalised)),
+        }
+    }
+
+    /// Its name on the command line and in reports.
+    pub fn name(self) -> &'static str {
+        self.describe().0
+    }
+
+    pub(crate) fn label(self) -> &'static str {
+        self.describe().1
+    }
+
+    pub(crate) fn rival(self) -> Option<Algorithm> {
+        self.describe().2
+    }
+}
+
+impl FromStr for Contender {
+    type Err = String;
+
+    fn from_str(name: &str) -> Result<Self, String> {
+        let mut all = Self::ALL.iter().copied();
+        all.find(|known| known.name().eq_ignore_ascii_case(name))
+            .ok_or_else(|| {
+                let names: Vec<_> = Self::ALL.iter().map(|known| known.name()).collect();
+                format!("the solvers are {}", names.join(", "))
+            })
+    }
+}
+
+impl From<Contender> for &str {
+    fn from(contender: Contender) -> Self {
+        contender.name()
+    }
+}
+
+impl TryFrom<String> for Contender {
+    type Error = String;
+
+    fn try_from(name: String) -> Result<Self, String> {
+        name.parse()
+    }
+}
+
+impl fmt::Display for Contender {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.name())
+    }
+}
