@@ -30,7 +30,7 @@ TARGET_SHARE = 0.99
 # Steps, sweeps or milliseconds.
 LADDER = [20, 30, 45, 70, 100, 150, 220, 330, 500, 750, 1100, 1700, 2500]
 # A setting is given up once a single read takes this long.
-LONGEST_READ_SECONDS = 0.5
+LONGEST_READ_SECONDS = 0.4
 
 
 class Graph:

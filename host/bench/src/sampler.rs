@@ -183,7 +183,18 @@ fn describe(settings: &Settings) -> String {
         let overrides = fields.iter().filter(|(name, value)| {
             !value.is_null() && !["preset", "steps", "seed", "start"].contains(&name.as_str())
         });
-        words.extend(overrides.map(|(name, value)| format!("{} {value}", name.replace('_', "-"))));
+        words.extend(
+            overrides
+                .map(|(name, value)| format!("{} {}", name.replace('_', "-"), flag_value(value))),
+        );
     }
     words.join(", ")
+}
+
+/// A setting as its flag takes it: a ramp that stays constant is one number.
+fn flag_value(value: &serde_json::Value) -> String {
+    match value.as_array().map(Vec::as_slice) {
+        Some([first, rest @ ..]) if rest.iter().all(|other| other == first) => first.to_string(),
+        _ => value.to_string().replace(['[', ']'], ""),
+    }
 }

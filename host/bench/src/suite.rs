@@ -165,7 +165,7 @@ fn tile(index: u32) -> Case {
 
 /// The paper does not list its alphas; these span the same easy, hard and easy regions.
 fn wishart(index: u32) -> Case {
-    let alpha = f64::from(index + 1) / 10.0;
+    let alpha = f64::from(15 * (index + 1)) / 100.0;
     let published = Published {
         // The paper's appendix.
         time_steps: match index {

@@ -100,7 +100,7 @@ fn row(result: &Measurement) -> [String; 10] {
             true => "best is feasible",
             false => "best is INFEASIBLE",
         };
-        notes = format!("{best}, {count}/{} feasible {notes}", feasible.len());
+        notes = format!("{notes}; {best}; {count}/{} feasible", feasible.len());
     }
     [
         sample.solver.to_string(),

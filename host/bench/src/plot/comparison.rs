@@ -124,7 +124,8 @@ fn curves(report: &Report, instance: &InstanceReport) -> String {
 
 fn family(report: &Report) -> String {
     const HEIGHT: f64 = 300.0;
-    let key = "Left: mean and one standard deviation. Right: the best replica.";
+    let key =
+        "Left: mean and one standard deviation. Right: the best replica. Arrows are off the scale.";
     let mut svg = sheet(report, HEIGHT, key);
     let spreads = |pick: fn(&InstanceReport, &Measurement) -> (f64, f64)| {
         series(report, |instance, result| {

@@ -91,8 +91,13 @@ impl Panel {
             let points = trace(series, |spread| spread.middle);
             svg.line(&points, series.colour, if index == 0 { 2.6 } else { 1.5 });
             if points.len() < 16 {
-                for point in points {
-                    svg.dot(point, series.colour, 2.5);
+                for (x, y) in points {
+                    if y > self.top {
+                        svg.dot((x, y), series.colour, 2.5);
+                    } else {
+                        let arrow = [(x - 4.0, y), (x, y - 9.0), (x + 4.0, y)];
+                        svg.area(&arrow, series.colour, 1.0);
+                    }
                 }
             }
         }
