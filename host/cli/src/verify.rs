@@ -50,7 +50,10 @@ pub fn run(args: &Args) -> Result<()> {
     }
     let failure = (comparisons.iter()).find_map(|c| Some((&c.device, c.mismatch.as_ref()?)));
     let accuracy = (!args.bits_only && failure.is_none())
-        .then(|| solver.compare_float(&loaded.model, &options))
+        .then(|| {
+            output::note("comparing with f64, which is far slower; --bits-only skips this");
+            solver.compare_float(&loaded.model, &options)
+        })
         .transpose()?;
     if let Some(accuracy) = &accuracy {
         accuracy.warnings.iter().for_each(output::warn);

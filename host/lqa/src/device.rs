@@ -8,6 +8,7 @@
 //! | `serial:PATH[@BAUD]` | a board on a serial port |
 //! | `xdma:N`, `xdma:NODE_PREFIX` | a PCIe card |
 
+pub use lqa_core::Spin;
 pub use lqa_device::{Description, Device, DeviceError, Finding, Health, Job, Observer, Outcome};
 
 use lqa_sim::{FloatDevice, Simulator};

@@ -11,6 +11,8 @@ use serde::Serialize;
 use crate::{Error, Model, Options, Report, Solver};
 
 const USUAL_REPLICAS: u32 = 32;
+/// From this many couplings on, f64 is slow enough to halve the replicas.
+const MANY_COUPLINGS: usize = 500_000;
 /// A gap between the means counts from this many standard errors on,
 const SIGNIFICANT: f64 = 3.0;
 /// and from this share of the Ising energy on.
@@ -67,10 +69,12 @@ impl Quality {
 impl Solver {
     /// Compares the simulator with the f64 reference. The solver's devices take no part.
     ///
-    /// Of the options, the settings and the replicas count; by default there are 32.
+    /// Of the options, the settings and the replicas count; by default there are 32, or 16
+    /// on a large problem.
     pub fn compare_float(&self, model: &Model, options: &Options) -> Result<Accuracy, Error> {
         options.check()?;
-        let replicas = options.fixed_replica_range(USUAL_REPLICAS)?;
+        let large = model.quadratic().len() >= MANY_COUPLINGS;
+        let replicas = options.fixed_replica_range(USUAL_REPLICAS >> u32::from(large))?;
         let count = replicas.end - replicas.start;
         let plain = Options {
             settings: options.settings.clone(),
