@@ -42,6 +42,7 @@ pub mod device;
 mod dispatch;
 mod error;
 mod options;
+mod planes;
 mod predict;
 mod report;
 mod rows;

@@ -2,12 +2,10 @@
 
 use lqa_model::Ising;
 
-/// From this share of nonzero entries on, the plain matrix is the quicker form.
-const DENSE_FROM: f64 = 0.125;
+use crate::planes::Planes;
 
 pub(crate) enum Rows {
-    /// The whole matrix, where its entries are small integers and it is mostly full.
-    Dense { len: usize, entries: Vec<i16> },
+    Dense(Planes),
     /// Compressed rows.
     Sparse {
         starts: Vec<usize>,
@@ -18,23 +16,7 @@ pub(crate) enum Rows {
 
 impl Rows {
     pub fn of(ising: &Ising) -> Self {
-        Self::dense(ising).unwrap_or_else(|| Self::sparse(ising))
-    }
-
-    fn dense(ising: &Ising) -> Option<Self> {
-        let (len, couplings) = (ising.len(), ising.couplings());
-        let full_enough = 2.0 * couplings.len() as f64 > DENSE_FROM * (len as f64).powi(2);
-        // With fewer than 2¹⁶ entries of 16 bits, a row's sum fits 32 bits.
-        let small = |value: f64| f64::from(value as i16) == value;
-        if !full_enough || len > usize::from(u16::MAX) || !couplings.iter().all(|c| small(c.2)) {
-            return None;
-        }
-        let mut entries = vec![0; len * len];
-        for &(i, j, value) in couplings {
-            entries[i as usize * len + j as usize] = value as i16;
-            entries[j as usize * len + i as usize] = value as i16;
-        }
-        Some(Self::Dense { len, entries })
+        Planes::of(ising).map_or_else(|| Self::sparse(ising), Self::Dense)
     }
 
     fn sparse(ising: &Ising) -> Self {
@@ -66,14 +48,7 @@ impl Rows {
     /// Adds J·s to `fields`.
     pub fn add_product(&self, spins: &[i8], fields: &mut [f64]) {
         match self {
-            Self::Dense { len, entries } => {
-                let spins: Vec<i16> = spins.iter().map(|&spin| spin.into()).collect();
-                for (field, row) in fields.iter_mut().zip(entries.chunks_exact(*len)) {
-                    let terms = (row.iter().zip(&spins))
-                        .map(|(&c, &s)| i32::from(c).wrapping_mul(s.into()));
-                    *field += f64::from(terms.fold(0, i32::wrapping_add));
-                }
-            }
+            Self::Dense(planes) => planes.add_product(spins, fields),
             Self::Sparse {
                 starts,
                 columns,
@@ -90,13 +65,9 @@ impl Rows {
     }
 
     /// Adds `factor` times row `i` to `fields`.
-    pub fn add_row(&self, i: usize, factor: f64, fields: &mut [f64]) {
+    pub fn add_row(&self, i: usize, factor: i8, fields: &mut [f64]) {
         match self {
-            Self::Dense { len, entries } => {
-                for (field, &entry) in fields.iter_mut().zip(&entries[i * len..]) {
-                    *field += factor * f64::from(entry);
-                }
-            }
+            Self::Dense(planes) => planes.add_row(i, factor.into(), fields),
             Self::Sparse {
                 starts,
                 columns,
@@ -104,7 +75,7 @@ impl Rows {
             } => {
                 let row = starts[i]..starts[i + 1];
                 for (&j, value) in columns[row.clone()].iter().zip(&values[row]) {
-                    fields[j as usize] += factor * value;
+                    fields[j as usize] += f64::from(factor) * value;
                 }
             }
         }

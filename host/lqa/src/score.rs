@@ -91,7 +91,7 @@ impl<'a> Scorer<'a> {
             for i in movers {
                 if f64::from(spins[i]) * fields[i] > self.thresholds[i] {
                     spins[i] = -spins[i];
-                    self.rows.add_row(i, 2.0 * f64::from(spins[i]), fields);
+                    self.rows.add_row(i, 2 * spins[i], fields);
                 }
             }
         }
