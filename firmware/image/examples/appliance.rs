@@ -54,6 +54,7 @@ fn plan_channels(replica: u32) -> Result<(i64, [char; RADIOS]), JobError> {
 }
 
 #[riscv_rt::entry]
+#[allow(dead_code, reason = "checked for the host, nothing calls it")]
 fn main() -> ! {
     let console: &mut dyn serial::Write<u8, Error = _> = &mut Uart;
     let (mut best, mut replica) = ((i64::MAX, ['A'; RADIOS]), 0u32);

@@ -51,6 +51,7 @@ impl Board for Soc {
 }
 
 #[riscv_rt::entry]
+#[allow(dead_code, reason = "checked for the host, nothing calls it")]
 fn main() -> ! {
     memory::paint_stack();
     let soc = Soc {
