@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 
 use crate::process::{Run, cargo, command, minutes};
-use crate::{hdl, paths, tools};
+use crate::{hdl, paths, tools, workspace};
 
 const TOP: &str = "lqa_acorn";
 const INTERRUPT: &str = "hdl/cards/lqa_xdma_irq.sv";
@@ -66,10 +66,9 @@ pub fn lint() -> Result<()> {
 /// A step of `cargo xtask test`: the driver's tests on the RTL, and the `lqa` command's.
 pub fn test() -> Result<()> {
     tools::verilator()?;
-    // Building the command's tests builds the command.
-    cargo(&format!("test {ON_RTL} --test cli --no-run")).run(minutes(30))?;
+    let lqa = workspace::program("lqa")?;
     let tests = || cargo(&format!("test {ON_RTL} -- --show-output"));
-    tests().env("LQA_COMMAND", built("lqa")).run(minutes(30))?;
+    tests().env("LQA_COMMAND", lqa).run(minutes(30))?;
     // Machines that forbid FUSE take this way for all of the tests, so it must work too.
     (tests().arg("streamed").env("LQA_NO_FUSE", "1")).run(minutes(10))
 }

@@ -18,8 +18,8 @@ use std::{env, fs};
 use anyhow::{Context, Result, bail, ensure};
 
 use crate::installs::emptied;
-use crate::process::{self, Run, cargo, minutes};
-use crate::{paths, python, tools};
+use crate::process::{self, Run, minutes};
+use crate::{paths, python, tools, workspace};
 use page::Step;
 
 /// Runs every page, and fails if any does.
@@ -27,10 +27,8 @@ pub fn test() -> Result<()> {
     let folder = paths::output("docs")?;
     let _lock = paths::lock(&folder)?;
     let programs = emptied(&folder.join("bin"))?;
-    // The `rust` stage's own build, which makes the command; any other would compile it all again.
-    cargo("test --locked --workspace --no-run --quiet").run(minutes(30))?;
     // A copy, because other stages' builds replace the original.
-    fs::copy(paths::target().join("debug/lqa"), programs.join("lqa"))?;
+    fs::copy(workspace::program("lqa")?, programs.join("lqa"))?;
     let shell = Shell {
         programs,
         site: python::install_wheel(&folder)?,

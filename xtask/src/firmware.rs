@@ -111,7 +111,7 @@ fn virtual_soc(image: &Path) -> Result<Server> {
 fn check_on_soc(image: &Path, sizes: &str) -> Result<String> {
     let soc = virtual_soc(image)?;
     let log = paths::output("firmware")?.join("soc.log");
-    cargo("test --quiet --locked --package lqa-serial --features logs --test soc --")
+    cargo("test --quiet --locked --workspace --features lqa-serial/logs --test soc --")
         .arg(&soc.first_line)
         .arg(image.with_extension("elf"))
         .args(sizes.split_whitespace())

@@ -107,17 +107,18 @@ pub fn lint() -> Result<()> {
             .args(build.split(' '))
             .run(minutes(5))?;
     }
-    cargo("clippy --locked -p lqa-rtl --all-targets --all-features -- -D warnings").run(minutes(15))
+    cargo("clippy --locked --workspace --features lqa-rtl/targets --test lockstep -- -D warnings")
+        .run(minutes(15))
 }
 
 fn lockstep() -> Result<()> {
     tools::verilator()?;
-    cargo("test --locked -p lqa-rtl --features verilator --test lockstep").run(minutes(30))
+    cargo("test --locked --workspace --features lqa-rtl/verilator --test lockstep").run(minutes(30))
 }
 
 fn targets() -> Result<()> {
     tools::verilator()?;
-    cargo("test --locked -p lqa-rtl --features targets --test lockstep")
+    cargo("test --locked --workspace --features lqa-rtl/targets --test lockstep")
         .args(["--", "--nocapture", "targets::k2000"])
         .run(minutes(60))
 }

@@ -1,6 +1,6 @@
 //! The checks that cover the whole checkout: the Rust workspace, and the style of all Python.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 
@@ -16,6 +16,18 @@ pub fn lint_rust() -> Result<()> {
 /// Runs the tests that need nothing but Rust.
 pub fn test_rust() -> Result<()> {
     cargo("test --locked --workspace --no-fail-fast").run(minutes(40))
+}
+
+/// Builds one of the workspace's programs, and returns its path.
+///
+/// Naming the workspace and a test gives the dependencies the features of [`test_rust`], so that
+/// they are compiled once for all stages.
+pub fn program(name: &str) -> Result<PathBuf> {
+    cargo(&format!(
+        "build --quiet --locked --workspace --test cli --bin {name}"
+    ))
+    .run(minutes(30))?;
+    Ok(paths::target().join("debug").join(name))
 }
 
 /// Runs ruff on all Python, and mypy on all but the tests.

@@ -8,8 +8,8 @@ use super::board::Board;
 use super::simulation::{Accelerator, Design, patient};
 use super::verilator::compile;
 use super::{firmware_image, netlist};
-use crate::process::{self, Run, cargo, minutes};
-use crate::{paths, tools};
+use crate::process::{self, Run, minutes};
+use crate::{paths, tools, workspace};
 
 /// The board that is quick enough to route in every test run.
 const SMALL_BOARD: &str = "icebreaker";
@@ -41,7 +41,8 @@ pub fn test_parts() -> Result<()> {
 
 /// Boots the virtual SoC in each mode and every board, and runs the conformance suite on them.
 pub fn test_conformance() -> Result<()> {
-    let mut suite = cargo("run --quiet --locked --package lqa-conformance -- --tiny sim emu");
+    let mut suite = process::command(workspace::program("lqa-conformance")?);
+    suite.args(["--tiny", "sim", "emu"]);
     let mut running = Vec::new();
     for design in designs()? {
         let board = design.start()?;

@@ -9,7 +9,7 @@ use super::bitstream::Build;
 use super::board::Board;
 use super::simulation::{Design, patient};
 use crate::paths;
-use crate::process::{Run, cargo, minutes};
+use crate::process::{Run, command, minutes};
 
 /// Nine spins span three tiles of the smallest array. The weights need many bit planes.
 const GRAPH: &str = "9 12\n1 2 31\n1 5 -17\n1 9 4\n2 3 -29\n2 7 11\n3 4 23\n\
@@ -23,7 +23,8 @@ pub fn check(board: &Board, build: &Build, image: &[u8]) -> Result<()> {
     paths::write(&graph, GRAPH)?;
     let mut recorder = Design::board(board)?.harness(image)?;
     let rtl = recorder.arg("record").arg(&recording).start(minutes(5))?;
-    cargo("run --quiet --locked --package lqa-cli -- verify --bits-only --steps 4 --replicas 1 --device")
+    command(crate::workspace::program("lqa")?)
+        .args("verify --bits-only --steps 4 --replicas 1 --device".split(' '))
         .arg(patient(&rtl))
         .arg(&graph)
         .run(minutes(30))?;
