@@ -28,9 +28,9 @@ from threadpoolctl import threadpool_limits
 INSTANCES = ["k2000/K2000.txt.gz", "gset/G22.txt"]
 TARGET_SHARE = 0.99
 # Steps, sweeps or milliseconds.
-LADDER = [20, 30, 45, 70, 100, 150, 220, 330, 500, 750, 1100, 1700, 2500]
+LADDER = [50, 100, 200, 400, 800, 1600]
 # A setting is given up once a single read takes this long.
-LONGEST_READ_SECONDS = 0.4
+LONGEST_READ_SECONDS = 1.0
 
 
 class Graph:
@@ -76,14 +76,13 @@ def lqa(graph: Graph, setup: Setup) -> Settings:
 def annealing(graph: Graph, _: Setup) -> Settings:
     def run(sweeps: int, **schedule: object) -> tuple[list[float], float]:
         samples = SimulatedAnnealingSampler().sample(
-            graph.bqm, num_reads=16 if graph.is_dense else 64, num_sweeps=sweeps, seed=1, **schedule
+            graph.bqm, num_reads=8 if graph.is_dense else 64, num_sweeps=sweeps, seed=1, **schedule
         )
         return graph.sample_cuts(samples), samples.info["timing"]["sampling_ns"] / 1e9
 
-    for hot, cold in [(1.0, 5.0), (1.5, 8.0)]:
-        betas = (hot / graph.field, cold / graph.field)
-        yield f"β from {betas[0]:.2g} to {betas[1]:.2g}", partial(run, beta_range=betas)
-    yield "default schedule", run
+    # Starting at the glass transition does far better than the default, much hotter, schedule.
+    betas = (1 / graph.field, 5 / graph.field)
+    yield f"β from {betas[0]:.2g} to {betas[1]:.2g}", partial(run, beta_range=betas)
 
 
 def tabu(graph: Graph, _: Setup) -> Settings:
@@ -94,8 +93,7 @@ def tabu(graph: Graph, _: Setup) -> Settings:
         # The sampler reports no time, so it is charged only the search time that it was given.
         return graph.sample_cuts(samples), 4 * milliseconds / 1e3
 
-    for tenure in [20, 100]:
-        yield f"tenure {tenure}", partial(run, tenure=tenure)
+    yield "tenure 20", partial(run, tenure=20)
 
 
 def bifurcation(graph: Graph, _: Setup) -> Settings:
@@ -107,14 +105,14 @@ def bifurcation(graph: Graph, _: Setup) -> Settings:
         torch.manual_seed(1)
         start = time.perf_counter()
         spins = ising.minimize(
-            agents=64, max_steps=steps, mode=mode, early_stopping=False, verbose=False
+            agents=32, max_steps=steps, mode=mode, early_stopping=False, verbose=False
         )
         seconds = time.perf_counter() - start
         return graph.cuts(spins.numpy()), seconds
 
+    # Of 0.25, 0.5, 0.75 and 1, this time step gives the best cuts on K2000.
     for mode in ["ballistic", "discrete"]:
-        for time_step in [1.0, 1.25]:
-            yield f"{mode}, Δt {time_step}", partial(run, mode=mode, time_step=time_step)
+        yield f"{mode}, Δt 0.75", partial(run, mode=mode, time_step=0.75)
 
 
 def qaia(graph: Graph, _: Setup) -> Settings:
@@ -177,9 +175,9 @@ def best_rung(settings: Settings, target: float) -> Rung:
             rung = Rung(name, budget, hits, len(cuts), seconds / len(cuts), float(np.mean(cuts)))
             rungs.append(rung)
             print(rung, file=sys.stderr)
-            # The next rung takes half as long again, so it could not beat the best so far.
+            # The next rung takes up to twice as long, so it could hardly beat the best so far.
             fastest = min(rung.time_to_target for rung in rungs)
-            if 1.3 * rung.read_seconds > min(fastest, LONGEST_READ_SECONDS):
+            if 1.5 * rung.read_seconds > min(fastest, LONGEST_READ_SECONDS):
                 break
     return min(rungs, key=lambda rung: (rung.time_to_target, -rung.mean_cut))
 
@@ -197,7 +195,7 @@ def compare(setup: Setup, instance: str, target: int) -> Iterator[list[object]]:
             rung.settings,
             rung.budget,
             f"{rung.hits}/{rung.reads}",
-            *(verdict if rung.hits else [f"never; mean cut {rung.mean_cut:.0f}", ""]),
+            *(verdict if rung.hits else [f"no hit in {rung.read_seconds * 1e3:.0f} ms", ""]),
         ]
 
 
