@@ -84,8 +84,9 @@ pub fn report() -> Result<()> {
     let mut total = [0, TILE_FLIP_FLOPS, 0, 0];
     row("", RESOURCES.map(String::from));
     for (top, options, copies) in SLICES {
+        // The black boxes become ports, as ABC refuses ones with parameters.
         let script = format!(
-            "read_slang -j 1 --top {top} {options}{files}; \
+            "read_slang -j 1 --top {top} {options}{files}; expose -evert t:lqa_*; \
              synth_xilinx -family xcup -flatten -noiopad -noclkbuf -nowidelut -top {top}; \
              tee -o {top}.txt stat"
         );
