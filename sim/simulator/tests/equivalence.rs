@@ -120,10 +120,10 @@ fn sparse_unit_couplings_match_the_core() {
 #[test]
 fn sign_matrices_match_the_core_across_strips() {
     for (spins, rule, z_bits) in [
-        (511, RULES[0], 2),
-        (512, RULES[0], 8),
+        (1023, RULES[0], 2),
+        (1024, RULES[0], 8),
         (513, RULES[2], 12),
-        (1100, RULES[1], 12),
+        (1025, RULES[1], 12),
     ] {
         for extreme in [false, true] {
             let recipe = Recipe {

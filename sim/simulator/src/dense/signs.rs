@@ -9,18 +9,18 @@ use crate::lanes::{LANES, Lanes, Row, from_fn};
 use lqa_device::Couplings;
 use std::ops::Range;
 
-/// The columns of one cache line of bits.
+/// The columns of two cache lines of bits, which the CPU fetches together.
 pub(super) const STRIP: usize = 16 * WORDS;
 /// Counts are 16 bits, and must hold at least one plane of every row.
 pub(super) const MAX_SPINS: usize = i16::MAX as usize;
-const WORDS: usize = 32;
+const WORDS: usize = 64;
 /// The rows that one tree of adders takes.
 const GROUP: usize = 16;
 
-/// One bit for each column of a strip. Column c is bit c / 32 of word c % 32, so that a
+/// One bit for each column of a strip. Column c is bit c / 64 of word c % 64, so that a
 /// transposed counter has its columns in order.
 #[derive(Clone, Copy)]
-#[repr(align(64))]
+#[repr(align(128))]
 struct Bits([u16; WORDS]);
 
 impl Bits {
@@ -77,9 +77,10 @@ impl SignMatrix {
         sums: &mut [Row<i32>],
         scratch: &mut Scratch,
     ) {
-        let mut magnitudes = V::splat(0);
+        let (mut magnitudes, mut totals) = (V::splat(0), V::zero_sums());
         for change in changes {
             magnitudes = magnitudes.or(V::load(&change.0).abs());
+            V::load(&change.0).accumulate(V::splat(0), [1, 0], &mut totals);
         }
         let planes = 16
             - magnitudes
@@ -106,17 +107,14 @@ impl SignMatrix {
                 }
                 (shared, bound) = (shared + 1, bound + most);
             }
-            self.subtract_counts(&rest[..shared], bound, &scratch.rows, sums);
+            self.subtract_counts::<V>(&rest[..shared], bound, &scratch.rows, sums);
             rest = &rest[shared..];
         }
 
         // The counts took the diagonal for +1, so each spin's own change comes off again.
-        let total: i32 = changes
-            .iter()
-            .map(|row| row.0.iter().map(|&e| i32::from(e)).sum::<i32>())
-            .sum();
+        let total: i32 = V::sums_to_array(totals).iter().sum();
         for (sums, changes) in sums.iter_mut().zip(changes) {
-            sums.0 = from_fn(|k| sums.0[k].wrapping_add(2 * (total - i32::from(changes.0[k]))));
+            V::load(&changes.0).subtract_from(&mut sums.0, 1, 2 * total);
         }
     }
 
@@ -155,7 +153,7 @@ impl SignMatrix {
 
     /// Subtracts 4·b·e for some planes of e, whose counts stay within ±`bound`.
     #[inline(always)]
-    fn subtract_counts(
+    fn subtract_counts<V: Lanes>(
         &self,
         selections: &[Selection],
         bound: usize,
@@ -186,11 +184,9 @@ impl SignMatrix {
             let sign = counter[bits - 1];
             counter[bits..16].fill(sign);
             transpose(&mut counter);
-            for (sums, counts) in sums.as_chunks_mut::<2>().0.iter_mut().zip(&counter) {
+            for (sums, counts) in sums.chunks_mut(WORDS / LANES).zip(&counter) {
                 for (sums, counts) in sums.iter_mut().zip(counts.0.as_chunks::<LANES>().0) {
-                    sums.0 = from_fn(|k| {
-                        sums.0[k].wrapping_sub(i32::from(counts[k] as i16) << (lowest + 2))
-                    });
+                    V::load(&bytemuck::cast(*counts)).subtract_from(&mut sums.0, lowest + 2, 0);
                 }
             }
         }

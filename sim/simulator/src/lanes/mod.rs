@@ -66,6 +66,8 @@ pub(crate) trait Lanes: Copy {
     type Sums: Copy;
     fn zero_sums() -> Self::Sums;
     fn sums_to_array(sums: Self::Sums) -> [i32; LANES];
+    /// Adds `offset` − `self`·2^`shift` to `sums`.
+    fn subtract_from(self, sums: &mut [i32; LANES], shift: u32, offset: i32);
     /// The values in 16 bits, if they all fit.
     fn narrow(values: &[i32; LANES]) -> Option<Self>;
 }

@@ -152,6 +152,15 @@ impl Lanes for Portable {
     }
 
     #[inline(always)]
+    fn subtract_from(self, sums: &mut [i32; LANES], shift: u32, offset: i32) {
+        *sums = from_fn(|k| {
+            sums[k]
+                .wrapping_add(offset)
+                .wrapping_sub(i32::from(self.0[k]) << shift)
+        });
+    }
+
+    #[inline(always)]
     fn narrow(values: &[i32; LANES]) -> Option<Self> {
         let fits = values
             .iter()

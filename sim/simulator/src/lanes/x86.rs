@@ -259,6 +259,24 @@ impl Lanes for Avx2 {
     }
 
     #[inline(always)]
+    fn subtract_from(self, sums: &mut [i32; LANES], shift: u32, offset: i32) {
+        let mut halves: [__m256i; 2] = bytemuck::cast(*sums);
+        for (half, values) in halves
+            .iter_mut()
+            .zip(bytemuck::cast::<_, [__m128i; 2]>(self.0))
+        {
+            *half = avx2!({
+                let shifted = _mm256_sllv_epi32(
+                    _mm256_cvtepi16_epi32(values),
+                    _mm256_set1_epi32(shift as i32),
+                );
+                _mm256_sub_epi32(_mm256_add_epi32(*half, _mm256_set1_epi32(offset)), shifted)
+            });
+        }
+        *sums = bytemuck::cast(halves);
+    }
+
+    #[inline(always)]
     fn narrow(values: &[i32; LANES]) -> Option<Self> {
         let [a, b]: [__m256i; 2] = bytemuck::cast(*values);
         avx2!({
