@@ -1,7 +1,7 @@
 //! Hyper-parameters for families of problems.
 //!
 //! All but [`PLAIN`] come from an evolution strategy (CMA-ES) on the fixed-point simulator, run on
-//! random instances of the kind that each names, never on a published benchmark.
+//! random instances of the kind that each names.
 
 use crate::Track;
 use crate::profile::Profile;
@@ -85,6 +85,24 @@ pub(crate) const GRAPH: Family = Family {
         sharpness: Track::new(1.317, 1.55, 2.182),
         lookahead: Track::new(0.107, 0.229, 0.166),
         reinforcement: Track::new(-0.043, 0.013, 0.058),
+    },
+};
+
+/// The same graphs, 80 steps.
+pub(crate) const GRAPH_SHORT: Family = Family {
+    z_bits: 2,
+    load_shift: 4,
+    trail_shift: 3,
+    wall: 0.18,
+    profile: Profile {
+        step_size: Track::new(0.277, 0.582, 1.036),
+        momentum: Track::new(1.012, 0.916, 0.828),
+        transverse: Track::new(0.798, 0.606, 0.114),
+        feedback: Track::new(-0.029, -0.19, 0.565),
+        diagonal: Track::new(0.454, 0.324, 0.128),
+        sharpness: Track::new(1.53, 1.183, 1.538),
+        lookahead: Track::new(0.283, 0.304, 0.068),
+        reinforcement: Track::new(0.059, -0.002, 0.066),
     },
 };
 

@@ -1,6 +1,8 @@
 //! The hyper-parameters of `auto` and `long`, from a problem's statistics and the step budget.
 
-use crate::families::{DENSE, DENSE_COARSE, DENSE_SHORT, Family, GRAPH, LATTICE, PLAIN, WEIGHTED};
+use crate::families::{
+    DENSE, DENSE_COARSE, DENSE_SHORT, Family, GRAPH, GRAPH_SHORT, LATTICE, PLAIN, WEIGHTED,
+};
 use crate::profile::{Profile, Tuning};
 use crate::statistics::Statistics;
 use crate::{Preset, Settings, Track};
@@ -65,7 +67,10 @@ pub(crate) fn tuning(
     } else if statistics.degree < 7.0 {
         (LATTICE, [WEIGHTED, GRAPH])
     } else {
-        (GRAPH, [LATTICE, PLAIN])
+        (
+            if steps < 200 { GRAPH_SHORT } else { GRAPH },
+            [LATTICE, PLAIN],
+        )
     };
     let mut tuning = alone(family);
     if statistics.spins <= SMALL {
@@ -117,17 +122,19 @@ fn stiff(very: bool) -> Tuning {
 /// then nearly deterministic, and A decides where it ends. A is close to that paper's, which was
 /// chosen for K2000.
 fn long(steps: u32) -> Tuning {
-    const CONTROL: f64 = 0.1985;
+    const CONTROL: f64 = 0.1988;
     let load_shift = (steps.saturating_add(steps / 8).ilog2() as u8).clamp(1, Stage::MAX_SHIFT);
     // The run's length in memories of the load.
     let memories = (f64::from(steps) / f64::from(1 << load_shift)).min(2.5);
     let start = CONTROL / memories;
-    let middle = start * libm::exp(memories / 2.0) * 0.535;
+    let middle = start * libm::exp(memories / 2.0) * 0.5362;
     let profile = Profile {
-        step_size: 0.78.into(),
+        step_size: 0.78125.into(),
         momentum: 1.0.into(),
-        transverse: Track::new(1.003, 0.501, 0.0),
-        feedback: Track::new(start, middle, 0.45 * middle),
+        transverse: Track::new(1.0, 0.499, 0.0),
+        // The top level of z is 255/256, so this makes z equal to w up to the wall.
+        sharpness: (255.0 / 256.0).into(),
+        feedback: Track::new(start, middle, 0.4464 * middle),
         ..PLAIN.profile
     };
     let family = Family {
