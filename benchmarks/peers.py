@@ -28,7 +28,7 @@ from threadpoolctl import threadpool_limits
 INSTANCES = ["k2000/K2000.txt.gz", "gset/G22.txt"]
 TARGET_SHARE = 0.99
 # Steps, sweeps or milliseconds.
-LADDER = [50, 100, 200, 400, 800, 1600]
+LADDER = [35, 50, 70, 100, 200, 400, 800, 1600]
 # A setting is given up once a single read takes this long.
 LONGEST_READ_SECONDS = 1.0
 
@@ -175,9 +175,9 @@ def best_rung(settings: Settings, target: float) -> Rung:
             rung = Rung(name, budget, hits, len(cuts), seconds / len(cuts), float(np.mean(cuts)))
             rungs.append(rung)
             print(rung, file=sys.stderr)
-            # The next rung takes up to twice as long, so it could hardly beat the best so far.
+            # The next rung takes 1.4 to 2 times as long, so it could hardly beat the best so far.
             fastest = min(rung.time_to_target for rung in rungs)
-            if 1.5 * rung.read_seconds > min(fastest, LONGEST_READ_SECONDS):
+            if 1.4 * rung.read_seconds > min(fastest, LONGEST_READ_SECONDS):
                 break
     return min(rungs, key=lambda rung: (rung.time_to_target, -rung.mean_cut))
 
