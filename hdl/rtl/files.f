@@ -4,6 +4,7 @@ lqa_rule_pkg.sv
 lqa_ram.sv
 lqa_window_ram.sv
 lqa_coupling_store.sv
+lqa_z_store.sv
 lqa_sequencer.sv
 lqa_mismatch.sv
 lqa_array.sv

@@ -76,13 +76,15 @@ module lqa_axi
     $error("DataBits must be a power of two from 32 to 512");
   end
 
+  localparam int unsigned Latency = lqa_pkg::PortLatency;
+
   logic lite_req, lite_we, bulk_req, bulk_we, ack, err;
   logic [AddressBits-1:2] lite_addr, bulk_addr;
   logic [31:0] lite_wdata, bulk_wdata, rdata;
   logic unused_wlast, unused_lite_rlast, unused_lite_id;
 
-  // The core answers in three cycles. This remembers which port asked.
-  logic [2:0] lite_asked_q;
+  // Which port asked, until the core answers.
+  logic [Latency:1] lite_asked_q;
   // Unbanked couplings need a free cycle after a write.
   logic resting_q, req, we;
 
@@ -90,7 +92,7 @@ module lqa_axi
   assign we  = lite_req ? lite_we : bulk_we;
 
   always_ff @(posedge clk_i) begin
-    lite_asked_q <= {lite_asked_q[1:0], lite_req};
+    lite_asked_q <= {lite_asked_q[Latency-1:1], lite_req};
     resting_q <= Unbanked != 0 && req && we;
   end
 
@@ -109,7 +111,7 @@ module lqa_axi
       .id_o(unused_lite_id), .resp_o(s_axil_rresp),
       .req_o(lite_req), .gnt_i(!resting_q), .we_o(lite_we), .addr_o(lite_addr),
       .wdata_o(lite_wdata),
-      .ack_i(ack && lite_asked_q[2]), .rdata_i(rdata), .err_i(err)
+      .ack_i(ack && lite_asked_q[Latency]), .rdata_i(rdata), .err_i(err)
   );
   assign s_axil_bresp = s_axil_rresp;
 
@@ -127,7 +129,7 @@ module lqa_axi
       .id_o(s_axi_rid), .resp_o(s_axi_rresp),
       .req_o(bulk_req), .gnt_i(!resting_q && !lite_req), .we_o(bulk_we), .addr_o(bulk_addr),
       .wdata_o(bulk_wdata),
-      .ack_i(ack && !lite_asked_q[2]), .rdata_i(rdata), .err_i(err)
+      .ack_i(ack && !lite_asked_q[Latency]), .rdata_i(rdata), .err_i(err)
   );
   assign {s_axi_bid, s_axi_bresp} = {s_axi_rid, s_axi_rresp};
   assign unused_wlast = s_axi_wlast;

@@ -1,6 +1,6 @@
 // The accelerator behind a plain 32-bit port. docs/accelerator.md is its manual.
 //
-// A request is one cycle of req_i, and may come in every cycle. Exactly three cycles later, ack_o
+// A request is one cycle of req_i, and may come in every cycle. Exactly five cycles later, ack_o
 // is high for one cycle, with rdata_o and err_o. The reset is synchronous.
 
 module lqa_core

@@ -1,5 +1,6 @@
 // The coupling memory: a tile plane wide towards the array, 32 bits wide towards the bus.
-// It has one port, which the two never want together. Data follows a read by a cycle.
+// It has one port, which the two never want together. Its blocks may lie all over a chip, so a tile
+// follows its address by two cycles, and a word by three.
 
 module lqa_coupling_store
   import lqa_pkg::*;
@@ -24,43 +25,66 @@ module lqa_coupling_store
   localparam int unsigned RowBits = index_bits(Rows);
   localparam int unsigned BankBits = index_bits(Banks);
 
-  logic [RowBits-1:0] row;
-  logic [BankBits-1:0] bank, bank_q;
-  logic [Banks-1:0][31:0] data_q;
+  logic [RowBits-1:0] row_q;
+  logic [2:0][BankBits-1:0] bank_q;
+  logic [31:0] word_q;
+  logic write_q;
+  logic [Banks-1:0][31:0] data_q, held_q;
+  logic [1:0] gathering_q;
 
-  assign row  = read_i ? RowBits'(32'(tile_i) / TilesPerRow) : RowBits'(32'(access_i.word) / Banks);
-  assign bank = BankBits'(32'(access_i.word) % Banks);
+  always_ff @(posedge clk_i) begin
+    write_q <= select_i && access_i.write;
+    bank_q[2:1] <= bank_q[1:0];
+    gathering_q <= {gathering_q[0], select_i};
+    if (read_i) row_q <= RowBits'(32'(tile_i) / TilesPerRow);
+    if (select_i) begin
+      row_q <= RowBits'(32'(access_i.word) / Banks);
+      bank_q[0] <= BankBits'(32'(access_i.word) % Banks);
+      word_q <= access_i.data;
+    end
+    if (awake(gathering_q[1])) held_q <= data_q;
+  end
 
-  always_ff @(posedge clk_i) if (select_i) bank_q <= bank;
-  assign rdata_o = data_q[bank_q];
+  assign rdata_o = held_q[bank_q[2]];
 
   if (Unbanked) begin : gen_unbanked
     // With no write enable for each 32 bits, block RAMs can use their ninth bits too. A write
     // reads its row, and in the next cycle, which must be free, puts it back with the new word.
-    (* no_rw_check *) logic [Banks-1:0][31:0] rows[Rows];
-    logic write_q;
-    logic [RowBits-1:0] row_q, port_row;
-    logic [31:0] word_q;
+    // The same byte of all words lies together, so that a block RAM holds a small patch of a tile.
+    (* no_rw_check *) logic [3:0][Banks-1:0][7:0] rows[Rows];
+    logic enable_q, merging_q;
+    logic [Banks-1:0] chosen_q;
 
-    function automatic logic [Banks-1:0][31:0] merged();
-      for (int b = 0; b < Banks; b++) merged[b] = bank_q == BankBits'(b) ? word_q : data_q[b];
+    function automatic logic [3:0][Banks-1:0][7:0] merged();
+      for (int b = 0; b < Banks; b++) begin
+        for (int n = 0; n < 4; n++) merged[n][b] = chosen_q[b] ? word_q[8*n+:8] : data_q[b][8*n+:8];
+      end
     endfunction
 
-    assign port_row = write_q ? row_q : row;
+    function automatic logic [Banks-1:0][31:0] words(logic [3:0][Banks-1:0][7:0] row);
+      for (int b = 0; b < Banks; b++) words[b] = {row[3][b], row[2][b], row[1][b], row[0][b]};
+    endfunction
+
     always_ff @(posedge clk_i) begin
-      write_q <= select_i && access_i.write;
-      row_q   <= row;
-      word_q  <= access_i.data;
-      if (read_i || select_i) data_q <= rows[port_row];
-      if (write_q) rows[port_row] <= merged();
+      enable_q  <= read_i || select_i || write_q;
+      merging_q <= write_q;
+      chosen_q  <= Banks'(1) << bank_q[0];
+      if (enable_q) begin
+        if (merging_q) rows[row_q] <= merged();
+        else data_q <= words(rows[row_q]);
+      end
     end
   end else begin : gen_banked
+    logic enable_q;
+
+    always_ff @(posedge clk_i) enable_q <= read_i || select_i;
+
     for (genvar b = 0; b < Banks; b++) begin : gen_bank
       logic [31:0] rows[Rows];
 
       always_ff @(posedge clk_i) begin
-        if (select_i && access_i.write && bank == BankBits'(b)) rows[row] <= access_i.data;
-        else if (read_i || select_i) data_q[b] <= rows[row];
+        if (write_q && bank_q[0] == BankBits'(b)) rows[row_q] <= word_q;
+        else if (enable_q) data_q[b] <= rows[row_q];
       end
     end
   end
@@ -68,8 +92,8 @@ module lqa_coupling_store
   if (TilesPerRow == 1) begin : gen_whole_row
     assign tile_o = data_q;
   end else begin : gen_half_row
-    logic upper_q;
-    always_ff @(posedge clk_i) upper_q <= tile_i[0];
-    assign tile_o = upper_q ? data_q[0][31:16] : data_q[0][15:0];
+    logic [1:0] upper_q;
+    always_ff @(posedge clk_i) upper_q <= {upper_q[0], tile_i[0]};
+    assign tile_o = upper_q[1] ? data_q[0][31:16] : data_q[0][15:0];
   end
 endmodule

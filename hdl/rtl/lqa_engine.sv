@@ -117,17 +117,17 @@ module lqa_engine
   logic [2:0] variant_q;
   logic [4:0] digit_q;
   logic [GroupBits-1:0] last_group_q;
-  // Blocks whose fields are complete, or on their way, and whose new z is not yet written.
-  logic [BlockBits-1:0] stale_q;
+  // A block's z is stale from the slot that completes its fields until its new z is written.
+  logic [BlockBits-1:0] fresh_blocks_q;
   logic [index_bits(Groups)-1:0] pause_q;
-  logic restart, bad_stage, block_done, sweep_done, replica_done, block_issued, row_is_stale;
+  logic restart, bad_stage, block_done, sweep_done, replica_done, block_issued, measuring_q;
 
   assign restart = phase_q == Restart;
   assign start_o = phase_q == Stepping;
   assign z_bits_o = step.next_z_bits;
   // The lanes still hold the block before; or the first column has met a z that is still stale.
-  assign hold_o = phase_q != Idle && (finishing_i ? pause_q != 0 : first_column_i && row_is_stale);
-  assign row_is_stale = {1'b0, row_i} + {1'b0, stale_q} > {1'b0, last_block_i};
+  assign hold_o =
+      phase_q != Idle && (finishing_i ? pause_q != 0 : first_column_i && row_i >= fresh_blocks_q);
   assign block_issued = running_i && finishing_i && pause_q == 0;
   assign replica_done = sweep_done && step.sweep == Measure;
   assign done_o = replica_done && replicas_done_q + 1'b1 == replicas_q;
@@ -138,8 +138,9 @@ module lqa_engine
 
   always_ff @(posedge clk_i) begin
     last_group_q <= GroupBits'(32'(last_block_i) * Groups + Groups - 1);
-    stale_q <=
-        restart ? last_block_i + 1'b1 : stale_q + BlockBits'(block_issued) - BlockBits'(block_done);
+    fresh_blocks_q <=
+        restart ? '0 : fresh_blocks_q + BlockBits'(block_done) - BlockBits'(block_issued);
+    measuring_q <= phase_q == Measuring && step.sweep == Measure;
     if (pause_q != 0) pause_q <= pause_q - 1'b1;
     if (block_issued) pause_q <= $bits(pause_q)'(Groups - 1);
     if (multiplying_i) array_cycles_q <= array_cycles_q + 1'b1;
@@ -206,7 +207,7 @@ module lqa_engine
       .UpdateLanes(UpdateLanes), .MaxSpins(MaxSpins), .ResultSlots(ResultSlots),
       .SignsStride(SignsStride)
   ) u_results (
-      .clk_i, .enable_i(phase_q == Measuring && step.sweep == Measure), .spins_i,
+      .clk_i, .enable_i(measuring_q), .spins_i,
       .slot_i(index_bits(ResultSlots)'(replicas_done_q)), .valid_i(entering), .group_i(group),
       .fields_i(fields), .biases_i(biases), .states_i(states), .store_i(replica_done),
       .word_i(access_i.word), .select_results_i(select_i[WindowResults]),

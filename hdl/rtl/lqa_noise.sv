@@ -1,5 +1,5 @@
 // The initial state's noise: Threefry-2x32-13 of (spin / 4, replica) under the seed.
-// Spins come in order, UpdateLanes a cycle, and their noise follows valid_o by a cycle.
+// Spins come in order, UpdateLanes a cycle, and their noise follows valid_o by two cycles.
 
 module lqa_noise
   import lqa_pkg::*;
@@ -27,7 +27,7 @@ module lqa_noise
   logic [2:0][31:0] keys;
 
   assign keys = {seed_i[0] ^ seed_i[1] ^ 32'h1bd1_1bda, seed_i};
-  assign valid_o = valid_q[Stages-1];
+  assign valid_o = valid_q[Stages-2];
 
   always_ff @(posedge clk_i) begin
     valid_q <= {valid_q[Stages-1:0], start_i || (valid_q[0] && group_q != last_group_i)};
@@ -47,7 +47,7 @@ module lqa_noise
     endfunction
 
     always_ff @(posedge clk_i) begin
-      if (valid_q != '0) begin
+      if (awake(valid_q != '0)) begin
         words_q[0] <= advance({replica_i, 32'(group_q) * UpdateLanes / 32'd4 + 32'(call)}, 0);
         for (int stage = 1; stage < Stages; stage++) begin
           words_q[stage] <= advance(words_q[stage-1], stage);

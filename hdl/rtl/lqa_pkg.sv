@@ -12,7 +12,10 @@ package lqa_pkg;
 
   typedef logic [NumWindows-1:0][31:0] window_sizes_t;
 
-  // One accepted access to a window. Read data is due in the next cycle.
+  // Cycles from a request at the core's port to its answer.
+  localparam int unsigned PortLatency = 5;
+
+  // One accepted access to a window. lqa_port says when read data is due.
   typedef struct packed {
     logic                  write;
     logic [OffsetBits-1:0] word;
@@ -25,10 +28,11 @@ package lqa_pkg;
     logic       valid;
     logic       head;
     logic       last_row;  // the row block may hold fewer spins than lanes
-    logic [3:0] planes;    // which planes of the group z has; none in a slot without a tile
+    logic       has_tile;
+    logic [3:0] planes;    // which planes of the group z has
     logic       write;     // adds to a block of fields
     logic       clear;     // ... having first zeroed it
-    logic [2:0] shift;     // ... or doubled it this many times
+    logic       doubles;   // ... or doubled it
     logic       finish;    // ... and so completes it
     logic       last;      // the product's last slot
   } slot_t;
@@ -36,6 +40,21 @@ package lqa_pkg;
   // Bits of an index that counts up to `count` - 1; never zero.
   function automatic int unsigned index_bits(int unsigned count);
     return count > 1 ? $clog2(count) : 1;
+  endfunction
+
+  // Cycles from a tile to the counts of its lines.
+  function automatic int unsigned count_latency(int unsigned lanes);
+    return $clog2(lanes) - 1;
+  endfunction
+
+  // The enable of a pipeline whose output is ignored unless `needed`. A simulator is far quicker
+  // if such a pipeline rests, but on a chip the enable would be a slow net with thousands of loads.
+  function automatic logic awake(logic needed);
+`ifdef LQA_QUICK_SIMULATION
+    return needed;
+`else
+    return needed || 1'b1;
+`endif
   endfunction
 
   // All ones if `value` needs more than `bits` bits.

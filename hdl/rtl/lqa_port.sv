@@ -1,6 +1,7 @@
-// The core's 32-bit port: decodes each request, and answers it three cycles later.
+// The core's 32-bit port: decodes each request, and answers it PortLatency cycles later.
 //
-// Cycle 0 decodes, cycle 1 does the access or refuses it, and cycle 2 gathers the read data.
+// Cycle 0 decodes, and cycle 1 does the access or refuses it. Read data is due in cycle 2, but that
+// of z in cycle 3, and that of the couplings and the fields in cycle 4.
 
 module lqa_port
   import lqa_pkg::*;
@@ -36,9 +37,13 @@ module lqa_port
   localparam int unsigned RegisterBits = 14;
 
   logic [AddressBits-1:0] address;
-  logic [NumWindows-1:0] in_window, in_window_q, reading_q;
+  logic [NumWindows-1:0] in_window, in_window_q;
   logic in_registers, in_registers_q, reading_register_q;
-  logic requested_q, needs_idle_q, answering_q, refused_q, allowed;
+  logic needs_idle_q, allowed;
+  // Entry n is about the request of n cycles ago.
+  logic [PortLatency:1] requested_q;
+  logic [PortLatency:2] refused_q;
+  logic [PortLatency-1:2][NumWindows-1:0] reading_q;
 
   assign address = {addr_i, 2'b00};
   assign in_registers = we_i ? is_writable(address, Engine) : is_register(address, Engine);
@@ -55,25 +60,18 @@ module lqa_port
     end
   end
 
-  // In a build with the engine, the two widest memories spread over the chip. Their words take all
-  // of cycle 2 to arrive, so each has a register of its own.
-  logic [2:0][31:0] rdata_q;
-
-  function automatic int gatherer(int window);
-    return !Engine ? 0 : window == WindowCouplings ? 1 : window == WindowFields ? 2 : 0;
-  endfunction
-
-  assign rdata_o = Engine ? rdata_q[0] | rdata_q[1] | rdata_q[2] : rdata_q[0];
+  assign ack_o = requested_q[PortLatency];
+  assign err_o = refused_q[PortLatency];
   assign allowed = !(needs_idle_q && busy_i);
   assign select_o = allowed ? in_window_q : '0;
   assign register_write_o = in_registers_q && access_o.write && allowed;
-  assign bad_address_o = requested_q && !in_registers_q && in_window_q == '0;
-  assign too_early_o = requested_q && !bad_address_o && !allowed;
+  assign bad_address_o = requested_q[1] && !in_registers_q && in_window_q == '0;
+  assign too_early_o = requested_q[1] && !bad_address_o && !allowed;
   assign access_o.word = address_o[AddressBits-1] ? address_o[AddressBits-2:2]
                                                   : OffsetBits'(address_o[WindowBits-1:2]);
 
   always_ff @(posedge clk_i) begin
-    requested_q <= req_i;
+    requested_q <= {requested_q[PortLatency-1:1], req_i};
     in_window_q <= req_i ? in_window : '0;
     in_registers_q <= req_i && in_registers;
     if (req_i) begin
@@ -82,23 +80,36 @@ module lqa_port
                                                    : (in_window & ConcurrentWindows) == '0;
     end
 
-    answering_q <= requested_q;
-    refused_q <= bad_address_o || too_early_o;
-    reading_q <= access_o.write ? '0 : select_o;
+    refused_q <= {refused_q[PortLatency-1:2], bad_address_o || too_early_o};
+    reading_q <= {reading_q[PortLatency-2:2], access_o.write ? '0 : select_o};
     reading_register_q <= in_registers_q && !access_o.write;
     register_read_o <= address_o % (1 << RegisterBits);
 
-    ack_o <= answering_q;
-    err_o <= refused_q;
-    if (answering_q) begin
-      automatic logic [2:0][31:0] data = '0;
-      data[0] = reading_register_q ? register_rdata_i : '0;
-      for (int w = 0; w < NumWindows; w++) begin
-        data[gatherer(w)] |= reading_q[w] ? window_rdata_i[w] : '0;
-      end
-      rdata_q <= data;
-    end
-
-    if (!rst_ni) {requested_q, in_window_q, in_registers_q, answering_q, ack_o} <= '0;
+    if (!rst_ni) {requested_q, in_window_q, in_registers_q} <= '0;
   end
+
+  // In a build with the engine the memories spread over the chip, and a word takes a whole cycle
+  // to arrive. So each has a register of its own, which is zero unless it is read.
+  logic [31:0] register_q, early_q[NumWindows], gathered_q;
+  logic [2:0][31:0] late_q;
+
+  function automatic logic [31:0] word_of(int window, int cycle);
+    return reading_q[cycle][window%NumWindows] ? window_rdata_i[window%NumWindows] : '0;
+  endfunction
+
+  always_ff @(posedge clk_i) begin
+    if (awake(requested_q[PortLatency-1:2] != '0)) begin
+      automatic logic [31:0] gathered = register_q | word_of(WindowZ, 3);
+      automatic logic [1:0][31:0] widest = {word_of(WindowCouplings, 4), word_of(WindowFields, 4)};
+      register_q <= reading_register_q ? register_rdata_i : '0;
+      for (int w = 0; w < NumWindows; w++) begin
+        early_q[w] <= EngineWindows[w] ? word_of(w, 2) : '0;
+        gathered |= early_q[w];
+      end
+      gathered_q <= gathered;
+      late_q <= Engine ? {widest, gathered_q} : {64'b0, widest[1] | widest[0] | gathered_q};
+    end
+  end
+
+  assign rdata_o = late_q[2] | late_q[1] | late_q[0];
 endmodule

@@ -8,7 +8,7 @@ package lqa_rule_pkg;
   localparam word_t Wall = 8191;
   // Cycles from an update lane's operands to its new state, and to its new z.
   localparam int unsigned StateLatency = 12;
-  localparam int unsigned LevelLatency = 14;
+  localparam int unsigned LevelLatency = 15;
 
   typedef struct packed {
     word_t       trail;

@@ -1,6 +1,6 @@
 // Follows a replica's stages and ramps, one step ahead of the sweep under way.
 //
-// After restart_i or advance_i, next_z_bits is good in two cycles and the coefficients in 18:
+// After restart_i or advance_i, next_z_bits is good in two cycles and the coefficients in 19:
 // one adder serves the eight ramps in turn. No sweep gets as far as its new z sooner than that.
 
 module lqa_schedule
@@ -43,8 +43,9 @@ module lqa_schedule
 
   // The words of the segment are read in order, and the accumulators turn past the adder.
   logic [3:0] word_q;
-  logic reading_q, got_start_q, got_slope_q;
-  logic [31:0] ramp_word;
+  logic reading_q;
+  logic [1:0] got_start_q, got_slope_q;
+  logic [31:0] ramp_word, ramp_word_q;
   word_t start_q;
   logic [NumRamps-1:0][31:0] ramps_q;
 
@@ -65,10 +66,12 @@ module lqa_schedule
   always_ff @(posedge clk_i) begin
     stage_ends_q <= in_stage_q == stage.steps;
     measures_q <= stage_q == stage_count_i || in_run_q == step_limit_i;
-    {got_start_q, got_slope_q} <= {reading_q && !word_q[0], reading_q && word_q[0]};
-    if (got_start_q) start_q <= ramp_word[15:0];
-    if (got_slope_q) begin
-      ramps_q <= {first_q ? {start_q, 16'b0} : ramps_q[0] + ramp_word, ramps_q[NumRamps-1:1]};
+    got_start_q <= {got_start_q[0], reading_q && !word_q[0]};
+    got_slope_q <= {got_slope_q[0], reading_q && word_q[0]};
+    ramp_word_q <= ramp_word;
+    if (got_start_q[1]) start_q <= ramp_word_q[15:0];
+    if (got_slope_q[1]) begin
+      ramps_q <= {first_q ? {start_q, 16'b0} : ramps_q[0] + ramp_word_q, ramps_q[NumRamps-1:1]};
     end
     word_q <= reading_q ? word_q + 1'b1 : '0;
     reading_q <=

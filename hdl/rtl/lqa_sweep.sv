@@ -53,27 +53,42 @@ module lqa_sweep
   // Entry n is the group that entered the lanes n cycles ago.
   logic [LevelLatency:0] valid_q;
   logic [LevelLatency:0][GroupBits-1:0] groups_q;
+  // The group before that, whose terms and state are on their way from the memories.
+  logic fetching_q;
+  logic [GroupBits-1:0] fetched_group_q;
+  logic [31:0] fetched_fields_q[UpdateLanes];
   logic [$clog2(4*UpdateLanes)-1:0] bus_word_q;
 
   assign feeding = holding_q || noise_valid_i;
-  assign enable = valid_q != '0;
+  assign enable = awake(valid_q != '0);
 
   always_ff @(posedge clk_i) begin
     if (finish_i) block_q <= fields_i;
     holding_q <= finish_i || (holding_q && !ends_block(feed_group_q));
-    if (feeding) begin
-      feed_group_q <= feed_group_q == last_group_i ? '0 : feed_group_q + 1'b1;
-      for (int u = 0; u < UpdateLanes; u++) fields_o[u] <= block_q[32'(feed_group_q)%Groups][u];
+    if (feeding) feed_group_q <= feed_group_q == last_group_i ? '0 : feed_group_q + 1'b1;
+    if (awake(feeding)) begin
+      for (int u = 0; u < UpdateLanes; u++) begin
+        fetched_fields_q[u] <= block_q[32'(feed_group_q)%Groups][u];
+      end
     end
-    valid_q <= {valid_q[LevelLatency-1:0], feeding};
-    groups_q <= {groups_q[LevelLatency-1:0], feed_group_q};
+    {valid_q, fetching_q} <= {valid_q[LevelLatency-1:0], fetching_q, feeding};
+    {groups_q, fetched_group_q} <= {groups_q[LevelLatency-1:0], fetched_group_q, feed_group_q};
+    block_done_o <= valid_q[LevelLatency-1] && ends_block(groups_q[LevelLatency-1]);
+    done_o <= valid_q[LevelLatency-1] && groups_q[LevelLatency-1] == last_group_i;
     bus_word_q <= $bits(bus_word_q)'(access_i.word);
-    if (stop_i) {holding_q, feed_group_q, valid_q} <= '0;
+    if (stop_i) {holding_q, feed_group_q, fetching_q, valid_q, block_done_o, done_o} <= '0;
   end
 
-  terms_t [UpdateLanes-1:0] terms;
-  spin_t [UpdateLanes-1:0] states, new_states;
+  terms_t [UpdateLanes-1:0] terms, terms_q;
+  spin_t [UpdateLanes-1:0] states, states_q, new_states;
   logic [3:0][31:0] state_words;
+
+  always_ff @(posedge clk_i) begin
+    if (awake(fetching_q)) begin
+      {terms_q, states_q} <= {terms, states};
+      fields_o <= fetched_fields_q;
+    end
+  end
 
   lqa_window_ram #(.Words(2 * UpdateLanes), .Depth(Depth)) u_terms (
       .clk_i, .access_i, .select_i(select_terms_i), .rdata_o(terms_rdata_o),
@@ -82,7 +97,7 @@ module lqa_sweep
   lqa_ram #(.Width($bits(spin_t) * UpdateLanes), .Depth(Depth)) u_state (
       .clk_i, .write_i(valid_q[StateLatency] && step_i.sweep != Measure),
       .waddr_i(groups_q[StateLatency]), .wdata_i(new_states), .read_i(feeding || select_state_i),
-      .raddr_i(select_state_i ? GroupBits'(32'(access_i.word) / (4 * UpdateLanes)) : feed_group_q),
+      .raddr_i(stop_i ? GroupBits'(32'(access_i.word) / (4 * UpdateLanes)) : feed_group_q),
       .rdata_o(states)
   );
   // Each lane has its own copy of the tables. This one is for the bus to read.
@@ -98,17 +113,15 @@ module lqa_sweep
   for (genvar u = 0; u < UpdateLanes; u++) begin : gen_lane
     lqa_update_lane u_lane (
         .clk_i, .enable_i(enable), .step_i, .select_shape_i, .access_i, .field_i(fields_o[u]),
-        .terms_i(terms[u]), .state_i(states[u]), .noise_i(noise_i[u]), .state_o(new_states[u]),
+        .terms_i(terms_q[u]), .state_i(states_q[u]), .noise_i(noise_i[u]), .state_o(new_states[u]),
         .z_o(z_o[u])
     );
-    assign biases_o[u] = terms[u].bias;
-    assign states_o[u] = states[u];
+    assign biases_o[u] = terms_q[u].bias;
+    assign states_o[u] = states_q[u];
   end
 
   assign {valid_o, group_o} = {valid_q[0], groups_q[0]};
   assign {z_write_o, z_group_o} = {valid_q[LevelLatency], groups_q[LevelLatency]};
-  assign block_done_o = z_write_o && ends_block(z_group_o);
-  assign done_o = z_write_o && z_group_o == last_group_i;
 
 `ifndef SYNTHESIS
   always_ff @(posedge clk_i) begin

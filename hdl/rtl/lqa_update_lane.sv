@@ -1,5 +1,6 @@
 // Moves one spin a cycle by the walled rule. Each stage has one multiplication or one sum on any
-// path. step_i stays as it is until the last spin of a sweep has left.
+// path. step_i is steady from two cycles before the first spin of a sweep comes, until
+// the last has left.
 
 module lqa_update_lane
   import lqa_pkg::*;
@@ -19,34 +20,40 @@ module lqa_update_lane
     output half_z_t     z_o       // LevelLatency cycles later
 );
   coefficients_t c;
-  logic initialising;
+  logic initialising_q;
+  logic [2:0] top_z_plane_q;
 
   assign c = step_i.coefficients;
-  assign initialising = step_i.sweep == Initialise;
+
+  always_ff @(posedge clk_i) begin
+    initialising_q <= step_i.sweep == Initialise;
+    top_z_plane_q  <= 3'(step_i.z_bits - 1'b1);
+  end
 
   // A name's number, or an array's index, is the cycle in which it holds a spin's value.
   spin_t spin_q[1:11];
 
   // drive = gain * (J * z + h), as Q2.13.
-  logic signed [31:0] field_1, bias_1, total_2;
-  logic [14:0] mantissa_1, mantissa_2;
-  logic [5:0] shift_q[1:3];
-  logic signed [47:0] product_3;
+  logic signed [31:0] total_1;
+  logic [14:0] mantissa_1;
+  logic [5:0] shift_1, shift_2;
+  logic [2:0] shift_3;
+  logic signed [47:0] product_2;
+  logic signed [24:0] coarse_3;
   logic signed [17:0] twice_drive_4;
   word_t drive_5;
 
   always_ff @(posedge clk_i) begin
     if (enable_i) begin
       // The linear term couples to the top level of z, 2^z_bits - 1.
-      field_1 <= field_i - terms_i.bias;
-      bias_1 <= terms_i.bias << 1 << 3'(step_i.z_bits - 1'b1);
-      total_2 <= field_1 + bias_1;
-      {mantissa_1, mantissa_2} <= {terms_i.mantissa, mantissa_1};
-      product_3 <= 48'(total_2) * 48'($signed({1'b0, mantissa_2}));
-      shift_q[1] <= 6'(terms_i.shift) + 6'(step_i.z_bits) - 1'b1;
-      shift_q[2] <= shift_q[1];
-      shift_q[3] <= shift_q[2];
-      twice_drive_4 <= 18'(narrow(product_3 >>> shift_q[3], 18));
+      total_1 <= field_i - terms_i.bias + (terms_i.bias << 1 << top_z_plane_q);
+      mantissa_1 <= terms_i.mantissa;
+      product_2 <= 48'(total_1) * 48'($signed({1'b0, mantissa_1}));
+      shift_1 <= 6'(terms_i.shift) + 6'(top_z_plane_q);
+      {shift_2, shift_3} <= {shift_1, shift_2[2:0]};
+      // What saturates at 25 bits would saturate at 18 after the rest of the shift.
+      coarse_3 <= 25'(narrow(product_2 >>> {shift_2[5:3], 3'b0}, 25));
+      twice_drive_4 <= 18'(narrow(48'(coarse_3) >>> shift_3, 18));
       drive_5 <= word_t'(narrow(48'(19'(19'(twice_drive_4) + 19'sd1)) >>> 1, 16));
     end
   end
@@ -95,7 +102,7 @@ module lqa_update_lane
       automatic logic beyond = free > 17'(Wall) || free < -17'(Wall);
 
       spin_q[1] <= state_i;
-      if (initialising) begin
+      if (initialising_q) begin
         spin_q[1].w <= word_t'($signed(terms_i.start)) << 6;
         spin_q[1].v <= noise_i;
       end
@@ -111,10 +118,10 @@ module lqa_update_lane
       spin_q[11].trail <= spin_q[10].trail + trail_change_10;
 
       friction_9 <= mul_q15(spin_q[8].v, c.momentum);
-      spin_q[10].v <= initialising ? friction_9 : add(spin_q[9].v, friction_9);
-      if (!initialising) spin_q[11].v <= subtract(spin_q[10].v, force_10);
+      spin_q[10].v <= initialising_q ? friction_9 : add(spin_q[9].v, friction_9);
+      if (!initialising_q) spin_q[11].v <= subtract(spin_q[10].v, force_10);
 
-      state_o <= initialising ? '0 : spin_q[11];
+      state_o <= initialising_q ? '0 : spin_q[11];
       state_o.w <= !beyond ? word_t'(free) : free < 0 ? -Wall : Wall;
       if (beyond) state_o.v <= '0;
     end
@@ -130,10 +137,9 @@ module lqa_update_lane
       ahead_13 <= mul_q15(state_o.v, step_i.next_lookahead);
       negative_13 <= state_o.w[15];
       leading_14 <= step_i.next_measures ? {16{negative_13}} : add(sharpened_13, ahead_13);
+      z_o <= half_level(leading_14, step_i.next_z_bits);
     end
   end
-
-  assign z_o = half_level(leading_14, step_i.next_z_bits);
 
   logic unused;
   assign unused = ^{terms_i.reserved_47, terms_i.reserved_53, access_i.word[OffsetBits-1:4]};

@@ -5,6 +5,7 @@ mod block_ram;
 mod board;
 pub mod checks;
 mod family;
+mod floorplan;
 mod netlist;
 mod report;
 pub mod simulation;

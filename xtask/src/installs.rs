@@ -50,6 +50,8 @@ pub fn test() -> Result<()> {
     build_aside(
         cargo("package --locked")
             .args(libraries()?)
+            // A package is verified outside the workspace, and so without its profile.
+            .env("CARGO_PROFILE_DEV_DEBUG", "false")
             .current_dir(&repository),
     )
 }

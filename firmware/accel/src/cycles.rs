@@ -4,12 +4,12 @@ use lqa_core::Schedule;
 
 /// Cycles to check a command and start it.
 const START: u64 = 2;
-/// Cycles from a tile's slot to the sum of its fields.
-const ARRAY_LATENCY: u64 = 6;
+/// Cycles from a tile's slot to the sum of its fields, less the logarithm of the lanes.
+const ARRAY_LATENCY: u64 = 4;
 /// Cycles that it takes, once a block's spins have entered the update lanes, to use their new z.
-const UPDATE_LATENCY: u64 = 16;
+const UPDATE_LATENCY: u64 = 18;
 /// Cycles from a replica's start until its first noise enters the update lanes, less one.
-const NOISE_LATENCY: u64 = 16;
+const NOISE_LATENCY: u64 = 15;
 /// Cycles to find the first replica's variant.
 const DIVISION: u64 = 32;
 
@@ -19,6 +19,7 @@ pub struct Timing {
     blocks: u64,
     coupling_bits: u64,
     z_planes: u64,
+    array_latency: u64,
     /// Cycles in which the update lanes take one block.
     pace: u64,
 }
@@ -36,32 +37,34 @@ impl Timing {
             blocks: spins.div_ceil(lanes.max(1)).max(1).into(),
             coupling_bits: coupling_bits.into(),
             z_planes: z_planes.max(1).into(),
+            array_latency: ARRAY_LATENCY + u64::from(lanes.max(1).ilog2()),
             pace: (lanes / update_lanes.max(1)).into(),
         }
     }
 
     /// One `MULTIPLY` of the whole triangle.
     pub fn multiply(&self, z_bits: u8) -> u64 {
-        self.slots(z_bits).saturating_add(START + ARRAY_LATENCY)
+        self.slots(z_bits)
+            .saturating_add(START + self.array_latency - 1)
     }
 
     /// One step of the engine.
     pub fn step(&self, z_bits: u8) -> u64 {
         // The last columns are shorter than the time that the lanes need for a block.
         let short = self.pace.min(self.blocks) - self.pace.min(1);
-        let waits = short * self.pace - short * (short + 1) / 2;
+        // The sequencer's two idle cycles near the end of a pass are part of those waits.
+        let idle = short.clamp(1, 3) - 1;
+        let waits = short * self.pace - short * (short + 1) / 2 - idle;
         // The next product's first column hides some or all of the last block's update.
-        let latency = ARRAY_LATENCY + self.pace + UPDATE_LATENCY;
-        let gap = latency.saturating_sub(self.blocks).max(1);
+        let gap = self.latency().saturating_sub(self.blocks + 1);
         self.slots(z_bits).saturating_add(waits + gap)
     }
 
     /// One replica that stops after at most `step_limit` steps: its start, steps and energy.
     pub fn replica(&self, schedule: &Schedule, step_limit: u32) -> u64 {
         let initialise = NOISE_LATENCY + self.blocks * self.pace + UPDATE_LATENCY;
-        let latency = ARRAY_LATENCY + self.pace + UPDATE_LATENCY;
         // No product follows the measurement, so it ends as soon as its last block has left.
-        let measure = self.step(1) - (self.blocks + 1).saturating_sub(latency);
+        let measure = self.step(1) - (self.blocks + 1).saturating_sub(self.latency());
         let mut left = step_limit;
         schedule
             .stages()
@@ -81,10 +84,19 @@ impl Timing {
             .saturating_add(START + DIVISION)
     }
 
-    /// A pass for each plane of J and group of planes of z, with a slot for each tile and one more.
+    /// From the slot that completes a block's fields to the first that can use its new z.
+    fn latency(&self) -> u64 {
+        self.array_latency + self.pace + UPDATE_LATENCY
+    }
+
+    /// A pass for each plane of J and group of planes of z, and a blank one for each weight that
+    /// none of those has. Each takes a cycle for every tile, one for its tail, and its idle ones.
     fn slots(&self, z_bits: u8) -> u64 {
-        let passes = self.coupling_bits * u64::from(z_bits).div_ceil(self.z_planes);
-        passes.saturating_mul(self.tiles() + 1)
+        let groups = u64::from(z_bits).div_ceil(self.z_planes);
+        let blanks = groups.saturating_sub(1) * self.z_planes.saturating_sub(self.coupling_bits);
+        let pass = self.tiles() + 1 + self.blocks.min(3);
+        (pass.saturating_mul(self.coupling_bits * groups))
+            .saturating_add(blanks.saturating_mul(self.blocks + 2))
     }
 
     fn tiles(&self) -> u64 {
@@ -117,9 +129,9 @@ impl Board {
     pub const ALL: &[Self] = &[
         Self {
             name: "ulx3s",
-            clock_hz: 50_000_000,
+            clock_hz: 60_000_000,
             lanes: 32,
-            z_planes: 2,
+            z_planes: 4,
             update_lanes: 2,
             max_spins: 2048,
             max_tiles: 2048,
@@ -157,7 +169,7 @@ mod tests {
     fn a_board_predicts_only_what_it_holds() {
         let ulx3s = Board::ALL[0];
         // 63 blocks make 2,016 tiles; the lanes take 16 cycles a block, so 15 columns wait.
-        assert_eq!(ulx3s.timing(2016, 1).unwrap().step(4), 2 * 2017 + 120 + 1);
+        assert_eq!(ulx3s.timing(2016, 1).unwrap().step(4), 2017 + 120 + 1);
         assert_eq!(ulx3s.timing(2017, 1), None);
         assert_eq!(ulx3s.timing(2000, 2), None);
         assert_eq!(ulx3s.timing(u32::MAX, 16), None);

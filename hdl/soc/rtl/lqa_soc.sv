@@ -13,7 +13,7 @@ module lqa_soc #(
     parameter int unsigned FlashOffset = 0,
     // Without it the processor is smaller, and shifts by four bits or one in a cycle.
     parameter bit          FastShift   = 1'b1,
-    // Gives RAM data a cycle to reach the processor, for a RAM of many scattered blocks.
+    // Makes a RAM access take four cycles and not one, for a RAM of many scattered blocks.
     parameter bit          SlowRam     = 1'b0,
     // The parameters of lqa_core. With no lanes there is no accelerator.
     parameter int unsigned Lanes       = 0,
@@ -47,11 +47,12 @@ module lqa_soc #(
     core_rst_nq <= system_rst_n && booted && !restart;
   end
 
-  // The processor's bus. RAM can answer at once, because it is given each address a cycle early.
-  logic [31:0] addr, next_addr, wdata, ram_rdata, system_rdata, core_rdata, rdata_q;
+  // The processor's bus. A fast RAM answers at once, as it gets each address a cycle early.
+  logic [31:0] addr, next_addr, wdata, ram_rdata, system_rdata, core_rdata, ram_q, rdata_q;
   logic [3:0] strobes;
   logic valid, trap, to_ram, to_system, to_core, system_ready, core_ack, irq;
   logic immediate, answered_q;
+  logic [2:1] ram_waits_q;
 
   assign to_ram = addr[31:30] == 2'b00;
   assign to_system = addr[31:30] == 2'b01;
@@ -66,8 +67,10 @@ module lqa_soc #(
   );
 
   always_ff @(posedge clk_i) begin
-    rdata_q <= SlowRam && to_ram ? ram_rdata : to_core ? core_rdata : system_rdata;
-    answered_q <= core_ack || SlowRam && valid && to_ram && !answered_q;
+    ram_q <= ram_rdata;
+    rdata_q <= SlowRam && to_ram ? ram_q : to_core ? core_rdata : system_rdata;
+    ram_waits_q <= SlowRam && valid && to_ram && !answered_q ? {ram_waits_q[1], 1'b1} : '0;
+    answered_q <= core_ack || ram_waits_q[2] && !answered_q;
   end
 
   logic [RamBits-1:0] boot_addr;
@@ -81,7 +84,8 @@ module lqa_soc #(
       // The RAM rests while the processor sleeps.
       .enable_i(!valid || to_ram),
       .strobes_i(!booted ? 4'(boot_write) << boot_addr[1:0] : store ? strobes : '0),
-      .addr_i(!booted ? boot_addr[RamBits-1:2] : store ? addr[RamBits-1:2] : next_addr[RamBits-1:2]),
+      .addr_i(!booted ? boot_addr[RamBits-1:2]
+              : store || SlowRam ? addr[RamBits-1:2] : next_addr[RamBits-1:2]),
       .wdata_i(!booted ? {4{boot_data}} : wdata),
       .rdata_o(ram_rdata)
   );

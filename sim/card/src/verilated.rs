@@ -28,9 +28,11 @@ impl Size {
             Self::Small => Config::SMALL,
             Self::K2000 => Config::K2000,
             Self::Acorn => Config {
+                z_planes: 2,
                 update_lanes: 4,
                 max_spins: 4096,
                 max_tiles: 8192,
+                result_slots: 16,
                 unbanked: false,
                 ..Config::K2000
             },

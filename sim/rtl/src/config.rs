@@ -49,11 +49,11 @@ impl Config {
     /// An engine that holds K2000 and fits an ECP5-85F.
     pub const K2000: Self = Self {
         lanes: 32,
-        z_planes: 2,
+        z_planes: 4,
         update_lanes: 2,
         max_spins: 2048,
         max_tiles: 2048,
-        result_slots: 16,
+        result_slots: 8,
         unbanked: true,
         data_bits: 128,
     };

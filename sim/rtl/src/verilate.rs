@@ -155,6 +155,8 @@ impl Verilator {
                 .parameters()
                 .map(|(name, value)| format!("-G{name}={value}")),
         );
+        // The narrow builds are quick enough to run as a chip would.
+        verilator.args((config.lanes > 16).then_some("-DLQA_QUICK_SIMULATION"));
         for (name, text) in &sources.0 {
             fs::write(folder.join(name), text)?;
             verilator.arg(name);

@@ -143,7 +143,7 @@ impl<'a> Build<'a> {
 
     /// nextpnr itself refuses a port that has no pin.
     pub fn route(&self, pins: &Path, seed: u32) -> Result<()> {
-        let inputs = ["netlist.json".to_owned(), self.stage(pins)?];
+        let inputs = [self.plan()?.to_owned(), self.stage(pins)?];
         let mut router = tools::command(self.flow.router)?;
         router
             .arg(format!("--{}", self.board.device))
@@ -151,9 +151,27 @@ impl<'a> Build<'a> {
             .args(["--json", &inputs[0], self.flow.pins.0, &inputs[1]])
             .args([self.flow.routed_option, "routed.txt"])
             .args(["--seed", &seed.to_string()])
+            .args(&self.board.nextpnr_options)
+            .args(["--sdf", "delays.sdf"])
             // Missed timing fails the build later, once the report has been shown.
             .args(["--report", "report.json", "--timing-allow-fail"]);
         self.step("route", &mut router, &inputs)
+    }
+
+    /// Applies the board's floorplan, if it has one, and names the netlist to place.
+    fn plan(&self) -> Result<&'static str> {
+        let Some(floorplan) = &self.board.floorplan else {
+            return Ok("netlist.json");
+        };
+        let planned = (floorplan.apply(&read_bytes(&self.folder.join("netlist.json"))?))
+            .with_context(|| {
+                format!(
+                    "the floorplan in {}",
+                    self.board.file("board.toml").display()
+                )
+            })?;
+        paths::write(&self.folder.join("planned.json"), planned)?;
+        Ok("planned.json")
     }
 
     fn pack(&self, image: &[u8]) -> Result<Vec<u8>> {

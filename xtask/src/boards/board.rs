@@ -6,6 +6,7 @@ use anyhow::{Context, Result, ensure};
 use serde::Deserialize;
 
 use super::family::Family;
+use super::floorplan::Floorplan;
 use crate::paths;
 
 /// What the tools must know of a board. docs/boards.md explains each key.
@@ -23,6 +24,9 @@ pub struct Board {
     pub ram_bytes: usize,
     #[serde(default)]
     pub flash_offset: usize,
+    #[serde(default)]
+    pub nextpnr_options: Vec<String>,
+    pub floorplan: Option<Floorplan>,
 }
 
 /// The parameters that every `lqa_board` takes.
@@ -85,6 +89,10 @@ impl Board {
         ensure!(
             board.boots_from_flash() == (board.family == Family::Ice40),
             "an iCE40 board needs a `flash_offset`, and an ECP5 board takes none"
+        );
+        ensure!(
+            board.floorplan.is_none() || board.family == Family::Ecp5,
+            "only an ECP5 board takes a `floorplan`"
         );
         Ok(board)
     }

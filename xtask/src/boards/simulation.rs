@@ -133,6 +133,7 @@ impl Design {
                 "1ns/1ps",
                 "--no-timing",
                 "--no-assert",
+                "-DLQA_QUICK_SIMULATION",
                 SOC_DEFINE,
             ])
             .args((self.parameters.flash_offset != 0).then_some("-DFLASH_BOOT"))
