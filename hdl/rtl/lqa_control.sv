@@ -59,9 +59,8 @@ module lqa_control
   logic [2:0] error_q, error;
   logic done_q, aborted_q, irq_enable_q, valid_q;
   // A command is decoded, checked and started in three cycles running.
-  logic command_q, known_q, checking_q;
-  logic [1:0] code_q;
-  logic start, abort, suits_command, refused;
+  logic start_q, wants_anneal_q, abort_q, unknown_q, checking_q;
+  logic suits_command, refused;
   logic [AddressBits-1:0] written;
   status_t status;
 
@@ -69,17 +68,15 @@ module lqa_control
   assign status =
       '{busy: busy_o, done: done_q, aborted: aborted_q, fault: error_q != 0, default: '0};
   assign stop_o = !busy_o || !rst_ni;
-  assign locked_o = busy_o || start;
-  assign start = command_q && known_q && code_q != 2'(CommandAbort);
-  assign abort = command_q && known_q && code_q == 2'(CommandAbort);
+  assign locked_o = busy_o || start_q;
   assign suits_command =
       annealing_o ? engine_valid_i && split_o == 0 : from_one_to(32'(z_bits_o), MaxZBits);
   assign refused = checking_q && !(valid_q && suits_command);
 
   always_comb begin
     if (bad_address_i) error = 3'(ErrorAddress);
-    else if (too_early_i || (start && busy_o)) error = 3'(ErrorBusy);
-    else if (command_q && !known_q) error = 3'(ErrorCommand);
+    else if (too_early_i || (start_q && busy_o)) error = 3'(ErrorBusy);
+    else if (unknown_q) error = 3'(ErrorCommand);
     else if (refused || bad_stage_i) error = 3'(ErrorConfig);
     else if (overflow_i) error = 3'(ErrorCapacity);
     else error = 3'(ErrorNone);
@@ -87,16 +84,17 @@ module lqa_control
 
   always_ff @(posedge clk_i) begin
     automatic logic [SpinBits-1:0] last_spin = spins_o - 1'b1;
+    automatic logic starts = wdata_i == CommandMultiply || (Engine && wdata_i == CommandAnneal);
     last_block_o <= BlockBits'(last_spin >> LaneBits);
     last_length_o <= (LaneBits + 1)'(last_spin[LaneBits-1:0]) + 1'b1;
     valid_q <= last_spin < SpinBits'(MaxSpins) && split_o <= last_block_o
         && from_one_to(32'(coupling_bits_o), MaxCouplingBits);
 
-    command_q <= written == RegCommand;
-    code_q <= wdata_i[1:0];
-    known_q <= wdata_i == CommandMultiply || wdata_i == CommandAbort
-        || (Engine && wdata_i == CommandAnneal);
-    checking_q <= start && !busy_o;
+    start_q <= written == RegCommand && starts;
+    abort_q <= written == RegCommand && wdata_i == CommandAbort;
+    unknown_q <= written == RegCommand && !starts && wdata_i != CommandAbort;
+    wants_anneal_q <= Engine && wdata_i[1:0] == 2'(CommandAnneal);
+    checking_q <= start_q && !busy_o;
     multiply_o <= checking_q && !refused && !annealing_o;
     anneal_o <= checking_q && !refused && annealing_o;
     irq_o <= done_q && irq_enable_q;
@@ -116,17 +114,18 @@ module lqa_control
 
     if (busy_o) begin
       cycles_q <= cycles_q + 1'b1;
-      if (done_i || abort || refused || bad_stage_i || overflow_i) begin
+      if (done_i || abort_q || refused || bad_stage_i || overflow_i) begin
         {busy_o, done_q, aborted_q} <= {2'b01, !done_i};
       end
-    end else if (start) begin
+    end else if (start_q) begin
       {busy_o, done_q, aborted_q} <= 3'b100;
-      annealing_o <= Engine && code_q == 2'(CommandAnneal);
+      annealing_o <= wants_anneal_q;
       cycles_q <= '0;
     end
 
     if (!rst_ni) begin
-      {busy_o, done_q, aborted_q, annealing_o, command_q, checking_q, irq_enable_q, irq_o} <= '0;
+      {busy_o, done_q, aborted_q, annealing_o, irq_enable_q, irq_o} <= '0;
+      {start_q, abort_q, unknown_q, checking_q} <= '0;
       {scratch_q, cycles_q, error_q, spins_o, coupling_bits_o, z_bits_o, split_o} <= '0;
     end
   end

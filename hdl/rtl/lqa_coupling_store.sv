@@ -25,75 +25,97 @@ module lqa_coupling_store
   localparam int unsigned RowBits = index_bits(Rows);
   localparam int unsigned BankBits = index_bits(Banks);
 
-  logic [RowBits-1:0] row_q;
-  logic [2:0][BankBits-1:0] bank_q;
+  logic [RowBits-1:0] row;
+  logic [BankBits-1:0] bank_q;
+  // One bit for each bank, two and three cycles after the access.
+  logic [3:2][Banks-1:0] chosen_q;
   logic [31:0] word_q;
-  logic write_q;
-  logic [Banks-1:0][31:0] data_q, held_q;
-  logic [1:0] gathering_q;
+  logic reading, write_q;
+  logic [Banks-1:0][31:0] data, held_q;
+  logic [2:1] selected_q;
+
+  assign reading = read_i || select_i;
+  assign row = read_i ? RowBits'(32'(tile_i) / TilesPerRow) : RowBits'(32'(access_i.word) / Banks);
 
   always_ff @(posedge clk_i) begin
     write_q <= select_i && access_i.write;
-    bank_q[2:1] <= bank_q[1:0];
-    gathering_q <= {gathering_q[0], select_i};
-    if (read_i) row_q <= RowBits'(32'(tile_i) / TilesPerRow);
-    if (select_i) begin
-      row_q <= RowBits'(32'(access_i.word) / Banks);
-      bank_q[0] <= BankBits'(32'(access_i.word) % Banks);
-      word_q <= access_i.data;
-    end
-    if (awake(gathering_q[1])) held_q <= data_q;
+    selected_q <= {selected_q[1], select_i};
+    {bank_q, chosen_q} <= {BankBits'(32'(access_i.word) % Banks), chosen_q[2], Banks'(1) << bank_q};
+    if (select_i) word_q <= access_i.data;
+    if (awake(selected_q[2])) held_q <= data;
   end
 
-  assign rdata_o = held_q[bank_q[2]];
+  always_comb begin
+    rdata_o = '0;
+    for (int b = 0; b < Banks; b++) rdata_o |= chosen_q[3][b] ? held_q[b] : '0;
+  end
+
+  // Unbanked, the bytes of a row snake through the tile: the lowest of each word, then back through
+  // the next. So each block RAM holds a compact patch of it.
+  function automatic int bank_of(int place);
+    return place / Banks % 2 == 0 ? place % Banks : Banks - 1 - place % Banks;
+  endfunction
 
   if (Unbanked) begin : gen_unbanked
     // With no write enable for each 32 bits, block RAMs can use their ninth bits too. A write
     // reads its row, and in the next cycle, which must be free, puts it back with the new word.
-    // The same byte of all words lies together, so that a block RAM holds a small patch of a tile.
-    (* no_rw_check *) logic [3:0][Banks-1:0][7:0] rows[Rows];
-    logic enable_q, merging_q;
-    logic [Banks-1:0] chosen_q;
+    //
+    // A row is cut into slices that fill whole block RAMs. Each has its own copy of the address,
+    // as one net to them all would be the slowest on the chip.
+    localparam int unsigned SliceBytes = 18, RowBytes = 4 * Banks;
 
-    function automatic logic [3:0][Banks-1:0][7:0] merged();
-      for (int b = 0; b < Banks; b++) begin
-        for (int n = 0; n < 4; n++) merged[n][b] = chosen_q[b] ? word_q[8*n+:8] : data_q[b][8*n+:8];
+    for (genvar first = 0; first < RowBytes; first += SliceBytes) begin : gen_slice
+      localparam int unsigned Bytes = RowBytes - first < SliceBytes ? RowBytes - first : SliceBytes;
+
+      (* no_rw_check *) logic [Bytes-1:0][7:0] rows[Rows];
+      logic [Bytes-1:0][7:0] bytes_q;
+      logic [RowBits-1:0] row_q;
+      logic enable_q, merging_q;
+
+      function automatic logic [Bytes-1:0][7:0] merged();
+        for (int n = 0; n < Bytes; n++) begin
+          merged[n] = chosen_q[2][bank_of(first+n)] ? word_q[(first+n)/Banks*8+:8] : bytes_q[n];
+        end
+      endfunction
+
+      (* keep *)
+      always_ff @(posedge clk_i) begin
+        {enable_q, merging_q} <= {reading || write_q, write_q};
+        if (!write_q) row_q <= row;
       end
-    endfunction
 
-    function automatic logic [Banks-1:0][31:0] words(logic [3:0][Banks-1:0][7:0] row);
-      for (int b = 0; b < Banks; b++) words[b] = {row[3][b], row[2][b], row[1][b], row[0][b]};
-    endfunction
+      always_ff @(posedge clk_i) begin
+        if (enable_q) begin
+          if (merging_q) rows[row_q] <= merged();
+          else bytes_q <= rows[row_q];
+        end
+      end
 
-    always_ff @(posedge clk_i) begin
-      enable_q  <= read_i || select_i || write_q;
-      merging_q <= write_q;
-      chosen_q  <= Banks'(1) << bank_q[0];
-      if (enable_q) begin
-        if (merging_q) rows[row_q] <= merged();
-        else data_q <= words(rows[row_q]);
+      for (genvar n = 0; n < Bytes; n++) begin : gen_byte
+        assign data[bank_of(first+n)][(first+n)/Banks*8+:8] = bytes_q[n];
       end
     end
   end else begin : gen_banked
+    logic [RowBits-1:0] row_q;
     logic enable_q;
 
-    always_ff @(posedge clk_i) enable_q <= read_i || select_i;
+    always_ff @(posedge clk_i) {row_q, enable_q} <= {row, reading};
 
     for (genvar b = 0; b < Banks; b++) begin : gen_bank
       logic [31:0] rows[Rows];
 
       always_ff @(posedge clk_i) begin
-        if (write_q && bank_q[0] == BankBits'(b)) rows[row_q] <= word_q;
-        else if (enable_q) data_q[b] <= rows[row_q];
+        if (write_q && bank_q == BankBits'(b)) rows[row_q] <= word_q;
+        else if (enable_q) data[b] <= rows[row_q];
       end
     end
   end
 
   if (TilesPerRow == 1) begin : gen_whole_row
-    assign tile_o = data_q;
+    assign tile_o = data;
   end else begin : gen_half_row
     logic [1:0] upper_q;
     always_ff @(posedge clk_i) upper_q <= {upper_q[0], tile_i[0]};
-    assign tile_o = upper_q[1] ? data_q[0][31:16] : data_q[0][15:0];
+    assign tile_o = upper_q[1] ? data[0][31:16] : data[0][15:0];
   end
 endmodule

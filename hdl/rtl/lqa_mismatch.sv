@@ -29,43 +29,60 @@ module lqa_mismatch #(
 
   typedef logic [ZPlanes:0] pair_sum_t;
 
-  function automatic logic [ZPlanes-1:0] own_count(logic place);
-    return force_i[place] ? planes_i : own_z_i[place] ^ (line_i[Own][place] ? planes_i : '0);
+  function automatic pair_sum_t own_count(logic place);
+    logic [ZPlanes-1:0] differs = own_z_i[place] ^ (line_i[Own][place] ? planes_i : '0);
+    return {1'b0, force_i[place] ? planes_i : differs};
   endfunction
 
-  function automatic pair_sum_t pair_sum(int pair);
-    if (pair == Own) return pair_sum_t'(own_count(1'b0)) + pair_sum_t'(own_count(1'b1));
-    return pairs_i[pair][^line_i[pair]] ^ {ZPlanes + 1{line_i[pair][0]}};
+  function automatic pair_sum_t shared_count(int pair);
+    logic [1:0] bits = line_i[pair%Pairs];
+    logic [1:0][ZPlanes:0] sums = pairs_i[pair%Pairs];
+    return (^bits ? sums[1] : sums[0]) ^ {ZPlanes + 1{bits[0]}};
   endfunction
 
   // An adder takes the carry of the first pair on its upper side. No adder has pair 0 there, so
   // that one borrows the place of Own.
-  function automatic logic [Pairs-1:0] carries();
-    for (int pair = 0; pair < Pairs; pair++) carries[pair] = line_i[pair==Own ? 0 : pair][0];
+  function automatic logic carry(logic [Pairs-1:0][1:0] line, int pair);
+    return line[pair==Own ? 0 : pair][0];
   endfunction
 
-  logic [SumBits-1:0] sums_q[Levels][Pairs/2];
-  logic [Pairs-1:0] carries_q[Levels];
-
+  // Unrolled, these loops would take a simulator's compiler minutes.
   for (genvar level = 0; level < Levels; level++) begin : gen_level
-    localparam int unsigned Bits = ZPlanes + 2 + level;
-    localparam int unsigned Below = level > 0 ? level - 1 : 0;
+    localparam int unsigned Adders = Pairs >> level + 1;
 
-    function automatic logic [Bits-1:0] term(int n);
-      return level == 0 ? Bits'(pair_sum(n)) : Bits'((Bits - 1)'(sums_q[Below][n%(Pairs/2)]));
-    endfunction
+    typedef logic [ZPlanes+1+level:0] sum_t;
 
-    always_ff @(posedge clk_i) begin
-      if (enable_i) begin
-        automatic logic [Pairs-1:0] carry = level == 0 ? carries() : carries_q[Below];
-        for (int n = 0; n < Pairs >> level; n += 2) begin
-          automatic logic [Bits-1:0] sum = term(n) + term(n + 1) + Bits'(carry[n+1<<level]);
-          sums_q[level][n/2] <= SumBits'(sum);
+    sum_t [Adders-1:0] sums_q;
+    logic [Pairs-1:0][1:0] line;
+
+    if (level == 0) begin : gen_first
+      assign line = line_i;
+
+      always_ff @(posedge clk_i) begin
+        if (enable_i) begin
+          automatic pair_sum_t own = own_count(1'b0) + own_count(1'b1), lower, upper;
+          for (int n = 0; n < Adders; n++) begin
+            /*verilator unroll_disable*/
+            lower = 2 * n == Own ? own : shared_count(2 * n);
+            upper = 2 * n + 1 == Own ? own : shared_count(2 * n + 1);
+            sums_q[n] <= sum_t'(lower) + sum_t'(upper) + sum_t'(carry(line, 2 * n + 1));
+          end
         end
-        carries_q[level] <= carry;
+      end
+    end else begin : gen_later
+      always_ff @(posedge clk_i) begin
+        if (enable_i) begin
+          line <= gen_level[level-1].line;
+          for (int n = 0; n < Adders; n++) begin
+            /*verilator unroll_disable*/
+            sums_q[n] <= sum_t'(gen_level[level-1].sums_q[2*n])
+                + sum_t'(gen_level[level-1].sums_q[2*n+1])
+                + sum_t'(carry(line, 2 * n + 1 << level));
+          end
+        end
       end
     end
   end
 
-  assign sum_o = sums_q[Levels-1][0];
+  assign sum_o = gen_level[Levels-1].sums_q;
 endmodule

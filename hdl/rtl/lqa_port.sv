@@ -1,7 +1,7 @@
 // The core's 32-bit port: decodes each request, and answers it PortLatency cycles later.
 //
 // Cycle 0 decodes, and cycle 1 does the access or refuses it. Read data is due in cycle 2, but that
-// of z in cycle 3, and that of the couplings and the fields in cycle 4.
+// of the matvec's memories in cycle 4.
 
 module lqa_port
   import lqa_pkg::*;
@@ -99,15 +99,16 @@ module lqa_port
 
   always_ff @(posedge clk_i) begin
     if (awake(requested_q[PortLatency-1:2] != '0)) begin
-      automatic logic [31:0] gathered = register_q | word_of(WindowZ, 3);
+      automatic logic [31:0] gathered = register_q;
       automatic logic [1:0][31:0] widest = {word_of(WindowCouplings, 4), word_of(WindowFields, 4)};
+      automatic logic [31:0] others = gathered_q | word_of(WindowZ, 4);
       register_q <= reading_register_q ? register_rdata_i : '0;
       for (int w = 0; w < NumWindows; w++) begin
         early_q[w] <= EngineWindows[w] ? word_of(w, 2) : '0;
         gathered |= early_q[w];
       end
       gathered_q <= gathered;
-      late_q <= Engine ? {widest, gathered_q} : {64'b0, widest[1] | widest[0] | gathered_q};
+      late_q <= Engine ? {widest, others} : {64'b0, widest[1] | widest[0] | others};
     end
   end
 

@@ -48,6 +48,8 @@ module lqa_sweep
   endfunction
 
   logic [Groups-1:0][UpdateLanes-1:0][31:0] block_q;
+  // One bit for each group of the block, as a binary select would be a slow, wide net.
+  logic [Groups-1:0] turn_q;
   logic holding_q, feeding, enable;
   logic [GroupBits-1:0] feed_group_q;
   // Entry n is the group that entered the lanes n cycles ago.
@@ -67,10 +69,11 @@ module lqa_sweep
     holding_q <= finish_i || (holding_q && !ends_block(feed_group_q));
     if (feeding) feed_group_q <= feed_group_q == last_group_i ? '0 : feed_group_q + 1'b1;
     if (awake(feeding)) begin
-      for (int u = 0; u < UpdateLanes; u++) begin
-        fetched_fields_q[u] <= block_q[32'(feed_group_q)%Groups][u];
-      end
+      automatic logic [UpdateLanes-1:0][31:0] group = '0;
+      for (int g = 0; g < Groups; g++) group |= turn_q[g] ? block_q[g] : '0;
+      for (int u = 0; u < UpdateLanes; u++) fetched_fields_q[u] <= group[u];
     end
+    turn_q <= finish_i ? Groups'(1) : turn_q << 1;
     {valid_q, fetching_q} <= {valid_q[LevelLatency-1:0], fetching_q, feeding};
     {groups_q, fetched_group_q} <= {groups_q[LevelLatency-1:0], fetched_group_q, feed_group_q};
     block_done_o <= valid_q[LevelLatency-1] && ends_block(groups_q[LevelLatency-1]);

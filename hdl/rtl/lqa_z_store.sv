@@ -1,5 +1,5 @@
 // The memory of z: a block wide towards the array, UpdateLanes spins wide towards the engine, and
-// two spins wide towards the bus. Data follows its address by two cycles.
+// two spins wide towards the bus. Planes follow their address by two cycles, and a word by three.
 
 module lqa_z_store
   import lqa_pkg::*;
@@ -32,12 +32,18 @@ module lqa_z_store
   localparam int unsigned Groups = Lanes / UpdateLanes;
   // The fewest spins that are ever written together.
   localparam int unsigned Grain = UpdateLanes == 1 ? 1 : 2;
+  // The bus picks its pair in two steps: one in each quarter of a wide block, then the quarter.
+  localparam int unsigned Quarters = Lanes >= 16 ? 4 : 1;
+  localparam int unsigned Nearby = Pairs / Quarters;
   localparam int unsigned PlaneGroupBits = index_bits((MaxZBits + ZPlanes - 1) / ZPlanes);
 
   (* no_rw_check *) half_z_t [Lanes/Grain-1:0][Grain-1:0] blocks[MaxSpins/Lanes];
   half_z_t [Lanes-1:0] block_q;
   logic [AddrBits-1:0] bus_block, write_block;
   logic [$clog2(Pairs)-1:0] bus_pair, bus_pair_q;
+  logic [index_bits(Quarters)-1:0] quarter_q;
+  half_z_t [Quarters-1:0][1:0] nearby_q;
+  half_z_t [1:0] pair_q;
   logic [PlaneGroupBits-1:0] group_q;
   logic [ZPlanes-1:0] invert_q;
   logic reading_q, bus_write, unused;
@@ -56,8 +62,10 @@ module lqa_z_store
 
   always_ff @(posedge clk_i) begin
     for (int l = 0; l < Lanes; l += Grain) begin
-      if (write_i ? 32'(z_group_i) % Groups == l / UpdateLanes : bus_write && 32'(bus_pair) == l / 2)
+      if (write_i ? 32'(z_group_i) % Groups == l / UpdateLanes
+                  : bus_write && 32'(bus_pair) == l / 2) begin
         blocks[write_block][l/Grain] <= new_z(l);
+      end
     end
     if (read_i || select_i) block_q <= blocks[read_i ? block_i : bus_block];
   end
@@ -69,9 +77,14 @@ module lqa_z_store
       for (int l = 0; l < Lanes; l++) begin
         planes_o[l] <= ZPlanes'(block_q[l] >> 4'(group_q * ZPlanes)) ^ invert_q;
       end
-      for (int half = 0; half < 2; half++) begin
-        rdata_o[16*half+:16] <= 16'($signed({block_q[{bus_pair_q, 1'(half)}], 1'b1}));
+      for (int n = 0; n < Quarters; n++) begin
+        automatic half_z_t [Nearby-1:0][1:0] quarter = block_q[2*Nearby*n+:2*Nearby];
+        nearby_q[n] <= quarter[32'(bus_pair_q)%Nearby];
       end
     end
+    quarter_q <= $bits(quarter_q)'(32'(bus_pair_q) / Nearby);
+    pair_q <= nearby_q[quarter_q];
   end
+
+  assign rdata_o = {16'($signed({pair_q[1], 1'b1})), 16'($signed({pair_q[0], 1'b1}))};
 endmodule

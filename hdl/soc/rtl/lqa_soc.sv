@@ -13,8 +13,9 @@ module lqa_soc #(
     parameter int unsigned FlashOffset = 0,
     // Without it the processor is smaller, and shifts by four bits or one in a cycle.
     parameter bit          FastShift   = 1'b1,
-    // Makes a RAM access take four cycles and not one, for a RAM of many scattered blocks.
-    parameter bit          SlowRam     = 1'b0,
+    // Trades the processor's cycles for a faster clock on a large chip: a RAM access takes four
+    // and not one, and a branch takes one more.
+    parameter bit          FastClock   = 1'b0,
     // The parameters of lqa_core. With no lanes there is no accelerator.
     parameter int unsigned Lanes       = 0,
     parameter int unsigned ZPlanes     = 1,
@@ -57,9 +58,9 @@ module lqa_soc #(
   assign to_ram = addr[31:30] == 2'b00;
   assign to_system = addr[31:30] == 2'b01;
   assign to_core = addr[31];
-  assign immediate = to_ram && !SlowRam;
+  assign immediate = to_ram && !FastClock;
 
-  lqa_soc_cpu #(.BarrelShifter(FastShift)) u_cpu (
+  lqa_soc_cpu #(.BarrelShifter(FastShift), .TwoCycleCompare(FastClock)) u_cpu (
       .clk_i, .rst_ni(core_rst_nq), .trap_o(trap), .valid_o(valid), .addr_o(addr),
       .next_addr_o(next_addr), .strobes_o(strobes), .wdata_o(wdata),
       .ready_i(immediate || system_ready || answered_q),
@@ -68,8 +69,8 @@ module lqa_soc #(
 
   always_ff @(posedge clk_i) begin
     ram_q <= ram_rdata;
-    rdata_q <= SlowRam && to_ram ? ram_q : to_core ? core_rdata : system_rdata;
-    ram_waits_q <= SlowRam && valid && to_ram && !answered_q ? {ram_waits_q[1], 1'b1} : '0;
+    rdata_q <= FastClock && to_ram ? ram_q : to_core ? core_rdata : system_rdata;
+    ram_waits_q <= FastClock && valid && to_ram && !answered_q ? {ram_waits_q[1], 1'b1} : '0;
     answered_q <= core_ack || ram_waits_q[2] && !answered_q;
   end
 
@@ -85,7 +86,7 @@ module lqa_soc #(
       .enable_i(!valid || to_ram),
       .strobes_i(!booted ? 4'(boot_write) << boot_addr[1:0] : store ? strobes : '0),
       .addr_i(!booted ? boot_addr[RamBits-1:2]
-              : store || SlowRam ? addr[RamBits-1:2] : next_addr[RamBits-1:2]),
+              : store || FastClock ? addr[RamBits-1:2] : next_addr[RamBits-1:2]),
       .wdata_i(!booted ? {4{boot_data}} : wdata),
       .rdata_o(ram_rdata)
   );

@@ -1,7 +1,8 @@
 // PicoRV32 as an rv32imc core with no CSRs and no interrupts, less the ports that go unused.
 
 module lqa_soc_cpu #(
-    parameter bit BarrelShifter = 1'b1
+    parameter bit BarrelShifter   = 1'b1,
+    parameter bit TwoCycleCompare = 1'b0
 ) (
     input  logic        clk_i,
     input  logic        rst_ni,
@@ -19,7 +20,7 @@ module lqa_soc_cpu #(
 
   picorv32 #(
       .ENABLE_COUNTERS(1'b0), .ENABLE_COUNTERS64(1'b0), .COMPRESSED_ISA(1'b1),
-      .BARREL_SHIFTER(BarrelShifter), .ENABLE_PCPI(1'b1)
+      .BARREL_SHIFTER(BarrelShifter), .TWO_CYCLE_COMPARE(TwoCycleCompare), .ENABLE_PCPI(1'b1)
   ) u_core (
       .clk(clk_i), .resetn(rst_ni), .trap(trap_o), .irq('0),
       .mem_valid(valid_o), .mem_addr(addr_o), .mem_la_addr(next_addr_o), .mem_wstrb(strobes_o),

@@ -32,7 +32,7 @@ impl Family {
     pub fn flow(self) -> Flow {
         match self {
             Self::Ice40 => Flow {
-                synthesis: "synth_ice40 -device u -dsp -spram",
+                synthesis: "synth_ice40 -device u -dsp -spram -top lqa_board",
                 pll: "SB_PLL40_PAD",
                 models: "ice40/cells_sim.v",
                 more_models: None,
@@ -43,7 +43,12 @@ impl Family {
                 product: "lqa.bin",
             },
             Self::Ecp5 => Flow {
-                synthesis: "synth_ecp5 -nowidelut",
+                // A routed wire takes about 1,000 ps. Yosys's own script tells ABC 300, and so
+                // gets logic that is too deep.
+                synthesis: "synth_ecp5 -nowidelut -top lqa_board -run :map_luts\n\
+                            abc9 -maxlut 4 -W 1000\n\
+                            clean\n\
+                            synth_ecp5 -nowidelut -top lqa_board -run map_cells:",
                 pll: "EHXPLLL",
                 models: "lattice/cells_sim_ecp5.v",
                 more_models: Some("ecp5_models.sv"),

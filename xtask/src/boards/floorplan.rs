@@ -23,7 +23,7 @@ pub struct Floorplan {
 #[serde(deny_unknown_fields)]
 struct Row {
     y: u32,
-    /// From the left: an instance, and the first and last of its memory's block RAMs.
+    /// From the left: an instance, and a run of its memory's block RAMs, counting up or down.
     rams: Vec<(String, u32, u32)>,
 }
 
@@ -36,7 +36,7 @@ impl Floorplan {
             .context("the netlist has no `lqa_board`")?;
         for Row { y, rams } in &self.rows {
             let rams = (rams.iter())
-                .flat_map(|(instance, first, last)| (*first..=*last).map(move |n| (instance, n)));
+                .flat_map(|(instance, first, last)| run(*first, *last).map(move |n| (instance, n)));
             for (site, (instance, number)) in rams.enumerate() {
                 let x = (self.columns.get(site))
                     .with_context(|| format!("row {y} has more block RAMs than `columns`"))?;
@@ -46,6 +46,10 @@ impl Floorplan {
         }
         Ok(serde_json::to_vec(&netlist)?)
     }
+}
+
+fn run(first: u32, last: u32) -> impl Iterator<Item = u32> {
+    (0..=first.abs_diff(last)).map(move |n| if first < last { first + n } else { first - n })
 }
 
 fn block_ram<'a>(
@@ -88,8 +92,8 @@ mod tests {
     #[test]
     fn block_rams_fill_a_row_from_the_left() {
         assert_eq!(
-            json!(sites(r#"["b", 0, 0], ["a", 0, 1]"#).unwrap()),
-            json!(["X6/Y22/EBR1", "X8/Y22/EBR2", null, "X4/Y22/EBR0"])
+            json!(sites(r#"["b", 0, 0], ["a", 1, 0]"#).unwrap()),
+            json!(["X8/Y22/EBR2", "X6/Y22/EBR1", null, "X4/Y22/EBR0"])
         );
     }
 
