@@ -93,7 +93,7 @@ pub fn test() -> Result<()> {
         bytes <= MAX_IMAGE_BYTES,
         "the image has {bytes} bytes, more than {MAX_IMAGE_BYTES}"
     );
-    cross::build(
+    cross::check(
         CORTEX_M,
         &format!("{MANIFEST} --package lqa-core --package lqa-app"),
     )?;

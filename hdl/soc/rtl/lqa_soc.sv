@@ -52,24 +52,28 @@ module lqa_soc #(
   logic [31:0] addr, next_addr, wdata, ram_rdata, system_rdata, core_rdata, ram_q, rdata_q;
   logic [3:0] strobes;
   logic valid, trap, to_ram, to_system, to_core, system_ready, core_ack, irq;
-  logic immediate, answered_q;
+  logic immediate, ready, answered_q;
   logic [2:1] ram_waits_q;
 
   assign to_ram = addr[31:30] == 2'b00;
   assign to_system = addr[31:30] == 2'b01;
   assign to_core = addr[31];
   assign immediate = to_ram && !FastClock;
+  assign ready = immediate || system_ready || answered_q;
 
-  lqa_soc_cpu #(.BarrelShifter(FastShift), .TwoCycleCompare(FastClock)) u_cpu (
+  lqa_soc_cpu #(
+      .BarrelShifter(FastShift), .TwoCycleCompare(FastClock), .DataStays(FastClock)
+  ) u_cpu (
       .clk_i, .rst_ni(core_rst_nq), .trap_o(trap), .valid_o(valid), .addr_o(addr),
       .next_addr_o(next_addr), .strobes_o(strobes), .wdata_o(wdata),
-      .ready_i(immediate || system_ready || answered_q),
-      .rdata_i(immediate ? ram_rdata : rdata_q)
+      .ready_i(ready), .rdata_i(immediate ? ram_rdata : rdata_q)
   );
 
   always_ff @(posedge clk_i) begin
     ram_q <= ram_rdata;
-    rdata_q <= FastClock && to_ram ? ram_q : to_core ? core_rdata : system_rdata;
+    if (!FastClock || valid && !ready) begin
+      rdata_q <= FastClock && to_ram ? ram_q : to_core ? core_rdata : system_rdata;
+    end
     ram_waits_q <= FastClock && valid && to_ram && !answered_q ? {ram_waits_q[1], 1'b1} : '0;
     answered_q <= core_ack || ram_waits_q[2] && !answered_q;
   end

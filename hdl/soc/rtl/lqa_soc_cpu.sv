@@ -2,7 +2,9 @@
 
 module lqa_soc_cpu #(
     parameter bit BarrelShifter   = 1'b1,
-    parameter bit TwoCycleCompare = 1'b0
+    parameter bit TwoCycleCompare = 1'b0,
+    // Whether rdata_i stays until the next read is answered, which shortens the longest path.
+    parameter bit DataStays       = 1'b0
 ) (
     input  logic        clk_i,
     input  logic        rst_ni,
@@ -20,7 +22,8 @@ module lqa_soc_cpu #(
 
   picorv32 #(
       .ENABLE_COUNTERS(1'b0), .ENABLE_COUNTERS64(1'b0), .COMPRESSED_ISA(1'b1),
-      .BARREL_SHIFTER(BarrelShifter), .TWO_CYCLE_COMPARE(TwoCycleCompare), .ENABLE_PCPI(1'b1)
+      .BARREL_SHIFTER(BarrelShifter), .TWO_CYCLE_COMPARE(TwoCycleCompare),
+      .LATCHED_MEM_RDATA(DataStays), .ENABLE_PCPI(1'b1)
   ) u_core (
       .clk(clk_i), .resetn(rst_ni), .trap(trap_o), .irq('0),
       .mem_valid(valid_o), .mem_addr(addr_o), .mem_la_addr(next_addr_o), .mem_wstrb(strobes_o),

@@ -219,24 +219,9 @@ impl<'a> Build<'a> {
     }
 
     /// The block RAMs' contents before and after [`Self::preload`].
-    fn block_rams(&self) -> Result<(Vec<u32>, Vec<u32>)> {
+    pub fn block_rams(&self) -> Result<(Vec<u16>, Vec<u16>)> {
         let words = |file| paths::read(&self.folder.join(file)).map(|text| block_ram::words(&text));
         Ok((words("routed.txt")?, words("loaded.txt")?))
-    }
-
-    /// The netlist of a finished build. Its block RAMs start as the bitstream's do.
-    pub fn netlist(&self) -> Result<PathBuf> {
-        let synthesised = self.folder.join("netlist.v");
-        if self.board.boots_from_flash() {
-            return Ok(synthesised);
-        }
-        let (before, after) = self.block_rams()?;
-        let loaded = self.folder.join("loaded.v");
-        paths::write(
-            &loaded,
-            block_ram::swap_in_netlist(&paths::read(&synthesised)?, &before, &after),
-        )?;
-        Ok(loaded)
     }
 
     /// Copies a file to where the tools' WebAssembly sandbox is sure to see it, and names it.

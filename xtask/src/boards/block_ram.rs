@@ -2,10 +2,7 @@
 
 use std::collections::HashMap;
 
-/// The 9-bit words in each of a cell's `INITVAL` parameters.
-const WORDS_PER_PARAMETER: usize = 32;
-const LITERAL_PREFIX: &str = "320'h";
-const LITERAL_DIGITS: usize = 80;
+use lqa_gates::BLOCK_RAM_WORDS;
 
 /// Noise (xorshift64), in which ecpbram can tell every block RAM's bits from every other's.
 pub fn placeholder(bytes: usize) -> Vec<u8> {
@@ -20,7 +17,7 @@ pub fn placeholder(bytes: usize) -> Vec<u8> {
 }
 
 /// The 9-bit words of all `.bram_init` sections of a routed design, in the order of their numbers.
-pub fn words(design: &str) -> Vec<u32> {
+pub fn words(design: &str) -> Vec<u16> {
     let mut sections: Vec<_> = (design.split("\n."))
         .filter_map(|section| section.strip_prefix("bram_init ")?.split_once('\n'))
         .collect();
@@ -28,12 +25,12 @@ pub fn words(design: &str) -> Vec<u32> {
     (sections
         .iter()
         .flat_map(|(_, words)| words.split_whitespace()))
-    .filter_map(|word| u32::from_str_radix(word, 16).ok())
+    .filter_map(|word| u16::from_str_radix(word, 16).ok())
     .collect()
 }
 
 /// Whether as many bits changed between `before` and `after` as swapping these images should change.
-pub fn swap_is_whole(before: &[u32], after: &[u32], old: &[u8], new: &[u8]) -> bool {
+pub fn swap_is_whole(before: &[u16], after: &[u16], old: &[u8], new: &[u8]) -> bool {
     let padded = new.iter().chain(std::iter::repeat(&0));
     let due: u32 = (old.iter().zip(padded))
         .map(|(a, b)| (a ^ b).count_ones())
@@ -44,25 +41,18 @@ pub fn swap_is_whole(before: &[u32], after: &[u32], old: &[u8], new: &[u8]) -> b
     changed == due
 }
 
-/// Makes in a Verilog netlist the change that took the routed design from `before` to `after`.
-pub fn swap_in_netlist(netlist: &str, before: &[u32], after: &[u32]) -> String {
-    let literals = |words: &[u32]| Vec::from_iter(words.chunks(WORDS_PER_PARAMETER).map(literal));
-    let swaps: HashMap<_, _> = literals(before).into_iter().zip(literals(after)).collect();
-    let pieces = netlist.split(LITERAL_PREFIX).map(|piece| {
-        match piece.get(..LITERAL_DIGITS).and_then(|old| swaps.get(old)) {
-            Some(new) => format!("{new}{}", &piece[LITERAL_DIGITS..]),
-            None => piece.to_owned(),
+/// Makes in `rams` the change that took the routed design from `before` to `after`.
+pub fn repeat_swap<'a>(rams: impl Iterator<Item = &'a mut [u16]>, before: &[u16], after: &[u16]) {
+    let (before, after) = (
+        before.chunks(BLOCK_RAM_WORDS),
+        after.chunks(BLOCK_RAM_WORDS),
+    );
+    let swaps: HashMap<_, _> = before.zip(after).collect();
+    for ram in rams {
+        if let Some(new) = swaps.get(&*ram) {
+            ram.copy_from_slice(new);
         }
-    });
-    Vec::from_iter(pieces).join(LITERAL_PREFIX)
-}
-
-/// Each pair of words takes five digits, and the first pair comes last.
-fn literal(words: &[u32]) -> String {
-    let (pairs, _) = words.as_chunks();
-    (pairs.iter().rev())
-        .map(|[low, high]| format!("{:05x}", high << 9 | low))
-        .collect()
+    }
 }
 
 #[cfg(test)]
@@ -83,12 +73,10 @@ mod tests {
 
     #[test]
     fn a_netlist_follows_the_swap() {
-        let netlist = |last: &str| format!(".INITVAL_00(320'h{}{last}),", "0".repeat(75));
-        let (mut before, mut after) = ([0; 32], [0; 32]);
-        (before[0], after[1]) = (0x1ff, 0x001);
-        assert_eq!(
-            swap_in_netlist(&netlist("001ff"), &before, &after),
-            netlist("00200")
-        );
+        let rams = |words: [u16; 2]| words.map(|word| [word; BLOCK_RAM_WORDS]);
+        let mut netlist = rams([5, 3]);
+        let (before, after) = (rams([3, 4]).concat(), rams([7, 8]).concat());
+        repeat_swap(netlist.iter_mut().map(|ram| &mut ram[..]), &before, &after);
+        assert_eq!(netlist, rams([5, 7]));
     }
 }

@@ -19,10 +19,19 @@ const DEBIAN_CORE: &str = "/usr/lib/rustlib/src/rust/library/core";
 
 /// Builds for `target` in the release profile, and returns the folder of the products.
 pub fn build(target: &str, arguments: &str) -> Result<PathBuf> {
+    run("build", target, arguments)
+}
+
+/// Compiles libraries for `target` without generating code, which is most of the time.
+pub fn check(target: &str, arguments: &str) -> Result<()> {
+    run("check", target, arguments).map(drop)
+}
+
+fn run(subcommand: &str, target: &str, arguments: &str) -> Result<PathBuf> {
     let folder = paths::target().join("firmware");
     let mut build = match has_target(target)? {
-        true => cargo("build"),
-        false => debian_build().with_context(|| {
+        true => cargo(subcommand),
+        false => debian_cargo(subcommand).with_context(|| {
             format!("no compiler for {target}; install one with `rustup target add {target}`")
         })?,
     };
@@ -58,7 +67,7 @@ fn has_debian_compiler() -> bool {
     parts.iter().all(|part| Path::new(part).exists())
 }
 
-fn debian_build() -> Result<Command> {
+fn debian_cargo(subcommand: &str) -> Result<Command> {
     if !has_debian_compiler() {
         tools::apt_install(&DEBIAN_PACKAGES)?;
     }
@@ -67,7 +76,7 @@ fn debian_build() -> Result<Command> {
     let path = env::var_os("PATH").unwrap_or_default();
     let mut build = command(DEBIAN_CARGO);
     build
-        .args(["build", "-Zbuild-std=core"])
+        .args([subcommand, "-Zbuild-std=core"])
         .env(
             "PATH",
             env::join_paths(env::split_paths(&path).chain([linkers]))?,
