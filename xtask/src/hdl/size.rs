@@ -12,7 +12,7 @@ use crate::{paths, tools};
 /// The last is all the rest, at an eighth of the lanes and with memories as deep. Scaling it counts
 /// the buses and the control eight times, and leaves the array's sums three bits too narrow.
 const SLICES: [(&str, &str, u32); 4] = [
-    ("lqa_mismatch", "-GLanes=128 -GZPlanes=4", 2 * 128 + 2),
+    ("lqa_mismatch", "-GLanes=128 -GZPlanes=4", 2 * 128 + 1),
     ("lqa_update_lane", "", 16),
     ("lqa_coupling_store", "-GLanes=32 -GMaxTiles=512", 16),
     (
@@ -23,9 +23,6 @@ const SLICES: [(&str, &str, u32); 4] = [
         8,
     ),
 ];
-
-/// The register that holds a tile grows with the square of the lanes, so scaling misses most of it.
-const TILE_FLIP_FLOPS: u32 = 128 * 128 - 8 * 16 * 16;
 
 const RESOURCES: [&str; 4] = ["LUT", "flip-flop", "18 kbit RAM", "DSP"];
 
@@ -81,7 +78,7 @@ pub fn report() -> Result<()> {
         paths::write(&folder.join(name), paths::read(&source)?)?;
         files += &format!(" {}", name.display());
     }
-    let mut total = [0, TILE_FLIP_FLOPS, 0, 0];
+    let mut total = [0; 4];
     row("", RESOURCES.map(String::from));
     for (top, options, copies) in SLICES {
         // The black boxes become ports, as ABC refuses ones with parameters.
