@@ -129,7 +129,7 @@ impl Board {
     pub const ALL: &[Self] = &[
         Self {
             name: "ulx3s",
-            clock_hz: 70_000_000,
+            clock_hz: 65_000_000,
             lanes: 32,
             z_planes: 4,
             update_lanes: 2,

@@ -66,7 +66,9 @@ pub fn test_bitstream() -> Result<()> {
 
 /// Shows that the flow refuses a driver conflict, a port with no pin, and missed timing.
 pub fn test_refusals() -> Result<()> {
-    let board = Board::load(SMALL_BOARD)?;
+    let mut board = Board::load(SMALL_BOARD)?;
+    // With these the router would keep trying to mend the slow path.
+    board.nextpnr_options.clear();
     let build = Build::open(&board, "refusals")?;
     let (source, pins) = (
         build.folder.join("faulty.sv"),
